@@ -1,0 +1,1 @@
+"""Numerical methods: arrays in, arrays out. No SQL, files or ObsPy."""

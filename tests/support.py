@@ -1,0 +1,26 @@
+"""What tests share: where real data lie, and how to call the command line."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+DATA = Path(os.environ.get("RFCAT_DATA", SHARED / "data")).resolve()
+
+
+def real_data(name):
+    """A folder or file of third-party data, which is not distributed: skip where it is absent."""
+    return _existing(DATA / name)
+
+
+def shared(name):
+    """A reference or published table kept beside the checkout: skip where it is absent."""
+    return _existing(SHARED / name)
+
+
+def _existing(path):
+    if not path.exists():
+        pytest.skip(f"needs {path}, which is not distributed with rfcat")
+    return path
