@@ -1,0 +1,158 @@
+"""H–κ stacking: crustal thickness and Vp/Vs from the Moho's conversion and its multiples."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rfcat.compute.jit import kernel
+from rfcat.compute.phases import delays
+from rfcat.compute.signal import Floats, finite, require_positive
+from rfcat.errors import InputError
+
+Singles = NDArray[np.float32]
+
+POLARITIES = np.array([1.0, 1.0, -1.0])  # of Ps, PpPs and PpSs
+
+
+@dataclass(frozen=True)
+class HkStack:
+    """The stack of all traces, and those of the bootstrap's draws.
+
+    `draws_km` and `draws_vp_vs` scatter over every competing maximum. For the error of one
+    maximum alone, give `draws` to `rfcat.compute.maxima.maxima`.
+    """
+
+    surface: Singles  # mean amplitude, (Vp/Vs, thickness)
+    draws: Singles  # (draw, Vp/Vs, thickness)
+    draws_km: Floats  # the thickness at each draw's highest node
+    draws_vp_vs: Floats  # and its Vp/Vs
+
+
+def stack(
+    traces: ArrayLike,
+    start_s: float,
+    delta_s: float,
+    ray_parameters: ArrayLike,
+    thicknesses_km: ArrayLike,
+    vp_vs_ratios: ArrayLike,
+    *,
+    vp: float = 6.3,
+    weights: tuple[float, float, float] = (0.7, 0.2, 0.1),
+    semblance: bool = False,
+    semblance_window_km: float = 6.0,
+    n_bootstrap: int = 0,
+    seed: int = 0,
+) -> HkStack:
+    """The mean over radial traces of w₁r(Ps) + w₂r(PpPs) − w₃r(PpSs) (Zhu and Kanamori 2000).
+
+    Ray parameters are in s/km and `vp` in km/s. Traces are interpolated linearly, and count as
+    zero beyond their ends. With `semblance`, each κ is weighted by how well the three phases agree
+    in a window of depth centred on the peak of Ps (Tkalčić et al. 2011, equation 2). Each draw of
+    the bootstrap resamples the traces, with replacement, and repeats all of this.
+
+    One κ is in hand at a time, so memory grows with traces × thicknesses and draws × nodes.
+    """
+    rows = finite("The traces", traces, ndim=2)
+    slownesses = finite("ray_parameters", ray_parameters)
+    thicknesses = grid_axis("thicknesses_km", thicknesses_km, above=0)
+    ratios = grid_axis("vp_vs_ratios", vp_vs_ratios, above=1)
+    phase_weights = _phase_weights(weights)
+    require_positive(delta_s=delta_s, vp=vp, semblance_window_km=semblance_window_km)
+    n_traces = len(rows)
+    if slownesses.size != n_traces:
+        raise InputError(f"There are {n_traces} traces but {slownesses.size} ray parameters.")
+    if not math.isfinite(start_s):
+        raise InputError(f"start_s must be a time in seconds, not {start_s}.")
+    if n_bootstrap < 0 or seed < 0:
+        raise InputError(f"n_bootstrap, {n_bootstrap}, and seed, {seed}, cannot be negative.")
+
+    samples_per_km = np.stack(delays(1.0, vp, vp / ratios[:, None], slownesses), axis=1) / delta_s
+    padded = np.pad(rows, ((0, 0), (0, 1)))
+    everything = np.full((1, n_traces), 1 / n_traces, dtype=np.float32)
+    resampled = _bootstrap_shares(n_traces, n_bootstrap, seed)
+    migrated = np.empty((3, n_traces, thicknesses.size), dtype=np.float32)
+    surface = np.empty((1, ratios.size, thicknesses.size), dtype=np.float32)
+    draws = np.empty((n_bootstrap, ratios.size, thicknesses.size), dtype=np.float32)
+
+    for row in range(ratios.size):
+        _migrate(padded, -start_s / delta_s, samples_per_km[row], thicknesses, migrated)
+        summed = np.tensordot(phase_weights, migrated, axes=1)
+        for shares, stacks in ((everything, surface[:, row]), (resampled, draws[:, row])):
+            np.matmul(shares, summed, out=stacks)
+            if semblance:
+                stacks *= _semblance(shares @ migrated, thicknesses, semblance_window_km)[:, None]
+
+    highest = draws.reshape(n_bootstrap, surface.size).argmax(axis=1)
+    best_rows, best_columns = np.divmod(highest, thicknesses.size)
+    return HkStack(surface[0], draws, thicknesses[best_columns], ratios[best_rows])
+
+
+def grid_axis(name: str, values: ArrayLike, above: float) -> Floats:
+    """The nodes along one side of a search grid, which must rise from more than `above`."""
+    nodes = finite(name, values)
+    if nodes[0] <= above or (np.diff(nodes) <= 0).any():
+        raise InputError(
+            f"{name} must rise at each step and start above {above:g}; "
+            f"it runs from {nodes[0]:g} to {nodes[-1]:g}."
+        )
+    return nodes
+
+
+def _phase_weights(weights: ArrayLike) -> Singles:
+    values = finite("weights", weights)
+    if values.size != 3 or values.min() < 0 or values.max() == 0:
+        raise InputError(
+            f"weights must be three numbers, none negative and not all zero, not {values.tolist()}."
+            " PpSs gets its minus sign in the stack."
+        )
+    return values.astype(np.float32)
+
+
+def _bootstrap_shares(n_traces: int, n_draws: int, seed: int) -> Singles:
+    """The share of each trace in each draw, which makes the draws' stacks a matrix product."""
+    chances = np.full(n_traces, 1 / n_traces)
+    counts = np.random.default_rng(seed).multinomial(n_traces, chances, size=n_draws)
+    return (counts / n_traces).astype(np.float32)
+
+
+@kernel
+def _migrate(
+    traces: Floats, onset: float, samples_per_km: Floats, depths_km: Floats, migrated: Singles
+) -> None:
+    """Map traces from time to depth as each phase in turn, with the Moho positive in all three.
+
+    `onset` is the direct wave's position in samples. Each trace ends with one sample of padding.
+    """
+    last = traces.shape[1] - 2
+    for i, trace in enumerate(traces):
+        for phase, polarity in enumerate(POLARITIES):
+            rate, amplitudes = samples_per_km[phase, i], migrated[phase, i]
+            for j in range(depths_km.size):
+                position = onset + rate * depths_km[j]
+                amplitude = 0.0
+                if 0 <= position <= last:
+                    sample = int(position)
+                    slope = trace[sample + 1] - trace[sample]
+                    amplitude = trace[sample] + slope * (position - sample)
+                amplitudes[j] = polarity * amplitude
+
+
+@kernel
+def _semblance(phases: Singles, depths_km: Floats, window_km: float) -> Floats:
+    """Σ(Σᵢxᵢ)² / 3ΣΣᵢxᵢ² around the peak of Ps, for each stack in (phase, stack, depth)."""
+    semblances = np.zeros(phases.shape[1])
+    reach_km = window_km / 2 + 1e-6  # a node on the window's edge is inside, however it rounds
+    for i in range(semblances.size):
+        ps, ppps, ppss = phases[0, i], phases[1, i], phases[2, i]
+        peak_km = depths_km[ps.argmax()]
+        top = np.searchsorted(depths_km, peak_km - reach_km)
+        bottom = np.searchsorted(depths_km, peak_km + reach_km)
+        coherent, total = 0.0, 0.0
+        for j in range(top, bottom):
+            coherent += (ps[j] + ppps[j] + ppss[j]) ** 2
+            total += ps[j] ** 2 + ppps[j] ** 2 + ppss[j] ** 2
+        if total > 0:
+            semblances[i] = coherent / (3 * total)
+    return semblances
