@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,8 +13,9 @@ from rfcat.compute.signal import Floats, finite, require_positive
 from rfcat.errors import InputError
 
 Singles = NDArray[np.float32]
+Segments = NDArray[np.uint64]
 
-POLARITIES = np.array([1.0, 1.0, -1.0])  # of Ps, PpPs and PpSs
+POLARITIES = np.array([1, 1, -1], dtype=np.float32)  # of Ps, PpPs and PpSs
 
 
 @dataclass(frozen=True)
@@ -68,21 +70,24 @@ def stack(
     if n_bootstrap < 0 or seed < 0:
         raise InputError(f"n_bootstrap, {n_bootstrap}, and seed, {seed}, cannot be negative.")
 
-    samples_per_km = np.stack(delays(1.0, vp, vp / ratios[:, None], slownesses), axis=1) / delta_s
-    padded = np.pad(rows, ((0, 0), (0, 1)))
+    segments = _segments(rows)
+    onset = np.float32(-start_s / delta_s)
+    depths_km = thicknesses.astype(np.float32)
+    seconds_per_km = np.stack(delays(1.0, vp, vp / ratios[:, None], slownesses), axis=-1)
     everything = np.full((1, n_traces), 1 / n_traces, dtype=np.float32)
     resampled = _bootstrap_shares(n_traces, n_bootstrap, seed)
-    migrated = np.empty((3, n_traces, thicknesses.size), dtype=np.float32)
     surface = np.empty((1, ratios.size, thicknesses.size), dtype=np.float32)
     draws = np.empty((n_bootstrap, ratios.size, thicknesses.size), dtype=np.float32)
 
-    for row in range(ratios.size):
-        _migrate(padded, -start_s / delta_s, samples_per_km[row], thicknesses, migrated)
-        summed = np.tensordot(phase_weights, migrated, axes=1)
+    for row, samples_per_km in enumerate((seconds_per_km / delta_s).astype(np.float32)):
+        migrate = partial(_migrate, segments, onset, samples_per_km, depths_km)
+        summed = migrate(POLARITIES * phase_weights)
+        apart = [migrate(one_phase) for one_phase in np.diag(POLARITIES)] if semblance else []
         for shares, stacks in ((everything, surface[:, row]), (resampled, draws[:, row])):
             np.matmul(shares, summed, out=stacks)
             if semblance:
-                stacks *= _semblance(shares @ migrated, thicknesses, semblance_window_km)[:, None]
+                phases = np.array([shares @ phase for phase in apart])
+                stacks *= _semblance(phases, thicknesses, semblance_window_km)[:, None]
 
     highest = draws.reshape(n_bootstrap, surface.size).argmax(axis=1)
     best_rows, best_columns = np.divmod(highest, thicknesses.size)
@@ -117,26 +122,50 @@ def _bootstrap_shares(n_traces: int, n_draws: int, seed: int) -> Singles:
     return (counts / n_traces).astype(np.float32)
 
 
+def _segments(traces: Floats) -> Segments:
+    """Each sample and the step to the next, two singles in one word; then a word of zeros."""
+    pairs = np.zeros((len(traces), traces.shape[1] + 1, 2), dtype=np.float32)
+    pairs[:, :-1, 0] = traces
+    pairs[:, :-2, 1] = np.diff(traces)
+    return pairs.view(np.uint64).reshape(len(traces), -1)
+
+
 @kernel
 def _migrate(
-    traces: Floats, onset: float, samples_per_km: Floats, depths_km: Floats, migrated: Singles
-) -> None:
-    """Map traces from time to depth as each phase in turn, with the Moho positive in all three.
+    segments: Segments,
+    onset: np.float32,
+    samples_per_km: Singles,
+    depths_km: Singles,
+    weights: Singles,
+) -> Singles:
+    """Each trace mapped from time to depth as each phase, and summed over phases with `weights`.
 
-    `onset` is the direct wave's position in samples. Each trace ends with one sample of padding.
+    `onset` is the direct wave's position in samples. Fetching from scattered places is the one
+    thing that does not vectorise, so it has a loop to itself and moves a single word a depth.
     """
-    last = traces.shape[1] - 2
-    for i, trace in enumerate(traces):
-        for phase, polarity in enumerate(POLARITIES):
-            rate, amplitudes = samples_per_km[phase, i], migrated[phase, i]
-            for j in range(depths_km.size):
+    n_traces, n_depths = len(segments), depths_km.size
+    last, nothing = np.float32(segments.shape[1] - 2), np.float32(segments.shape[1] - 1)
+    migrated = np.zeros((n_traces, n_depths), dtype=np.float32)
+    samples = np.empty(n_depths, dtype=np.uint32)
+    fractions = np.empty(n_depths, dtype=np.float32)
+    fetched = np.empty(n_depths, dtype=np.uint64)
+    pairs = fetched.view(np.float32)
+    for i in range(n_traces):
+        trace, amplitudes = segments[i], migrated[i]
+        for phase, weight in enumerate(weights):
+            if weight == 0:
+                continue
+            rate = samples_per_km[i, phase]
+            for j in range(n_depths):
                 position = onset + rate * depths_km[j]
-                amplitude = 0.0
-                if 0 <= position <= last:
-                    sample = int(position)
-                    slope = trace[sample + 1] - trace[sample]
-                    amplitude = trace[sample] + slope * (position - sample)
-                amplitudes[j] = polarity * amplitude
+                position = position if 0 <= position <= last else nothing
+                samples[j] = np.int32(position)
+                fractions[j] = position - np.floor(position)
+            for j in range(n_depths):
+                fetched[j] = trace[samples[j]]
+            for j in range(n_depths):
+                amplitudes[j] += weight * (pairs[2 * j] + pairs[2 * j + 1] * fractions[j])
+    return migrated
 
 
 @kernel

@@ -46,6 +46,7 @@ def maxima(
     A summit counts only if every path to a higher one drops by more than `prominence` times its
     own height; otherwise it is a ripple on that one's ridge. Its extent is that of `contour` times
     its own height (Xu et al. 2007, section 2.2). A surface that is nowhere positive has no maxima.
+    The grid must resolve the ridge: steps in Vp/Vs much above 0.01 can cut it into false summits.
 
     Errors and shares need two or more bootstrap `draws`, as `HkStack` holds them. The shares sum
     to less than 1 if some draws peak at summits too weak to be listed.
