@@ -24,3 +24,14 @@ def _existing(path):
     if not path.exists():
         pytest.skip(f"needs {path}, which is not distributed with rfcat")
     return path
+
+
+def rfcat(*words, ok=True):
+    """Run the command line in this process; unless `ok` is None, check how it ended."""
+    from click.testing import CliRunner
+
+    from rfcat.cli import main
+
+    result = CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)
+    assert ok is None or (result.exit_code == 0) == ok, result.output
+    return result

@@ -1,0 +1,219 @@
+"""The Python interface. Each command of the command line is one call of `Catalog`.
+
+Slow libraries are imported by the methods that need them, so that a query starts at once.
+"""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rfcat.catalog.connection import reading
+from rfcat.catalog.queries import named_queries
+from rfcat.catalog.reader import Reader
+from rfcat.errors import InputError, unknown
+from rfcat.plugins import Plugins
+from rfcat.recipe import CATALOG_FILE, RECIPE_FILE, Recipe
+from rfcat.reports import Report
+from rfcat.results import DEFAULT_LABEL
+
+if TYPE_CHECKING:
+    import geopandas
+    import obspy
+    import pandas
+    import xarray
+
+    from rfcat.maps.runner import Outcome
+    from rfcat.status import Status
+
+PathLike = str | os.PathLike[str]
+
+
+class Catalog:
+    """A catalogue file: `path`, else `$RFCAT_DB`, else catalog.db. It is opened for each call.
+
+    Methods that write create the file if it is missing. With `release`, those that read show the
+    catalogue as of that release. The user's own steps, ingesters and products are looked for in
+    `study` (by default the working folder) and beside the file. `on_report` is called as each
+    source, step or product is done, and `progress` shows long work on standard error.
+    """
+
+    def __init__(
+        self,
+        path: PathLike | None = None,
+        *,
+        release: str | None = None,
+        study: PathLike | None = None,
+        progress: bool = False,
+        on_report: Callable[[Any], None] | None = None,
+    ) -> None:
+        self.path = Path(path or os.environ.get("RFCAT_DB") or CATALOG_FILE).expanduser().resolve()
+        self.as_of, self.progress, self.on_report = release, progress, on_report
+        self.plugins = Plugins([Path(study or ".").resolve(), self.path.parent])
+
+    def __repr__(self) -> str:
+        return f"Catalog({str(self.path)!r})"
+
+    # ------------------------------------------------------------------------------- writing
+
+    def ingest(
+        self,
+        kind: str,
+        *paths: PathLike,
+        source: str | None = None,
+        citation: str | None = None,
+        origin: str | None = None,
+        settings: Mapping[str, Any] | None = None,
+        **more_settings: Any,
+    ) -> list[Report]:
+        """Bring in files or folders. A bad file is listed in the report, and the rest go on."""
+        from rfcat import building
+
+        credit = {"name": source, "citation": citation, "origin": origin}
+        given = {**(settings or {}), **more_settings}
+        files = [Path(path).expanduser() for path in paths]
+        return self._reported(
+            building.ingest(self.path, self.plugins, kind, files, credit, given, self.progress)
+        )
+
+    def run(
+        self,
+        step: str,
+        *,
+        stations: str | Sequence[str] = (),
+        label: str = DEFAULT_LABEL,
+        jobs: int | None = None,
+        settings: Mapping[str, Any] | None = None,
+        **more_settings: Any,
+    ) -> list[Report]:
+        """Run a step where it is out of date; its report comes last.
+
+        The steps before it are first brought up to date, with the settings that they last had.
+        """
+        from rfcat import building
+
+        codes = [stations] if isinstance(stations, str) else stations
+        given = {**(settings or {}), **more_settings}
+        return self._reported(
+            building.run(self.path, self.plugins, step, label, codes, given, jobs, self.progress)
+        )
+
+    def build(self, recipe: PathLike = RECIPE_FILE, *, jobs: int | None = None) -> list[Report]:
+        """Ingest and run whatever the recipe lists and is out of date."""
+        from rfcat import building
+
+        parsed = Recipe(Path(recipe))
+        plugins = Plugins([parsed.folder, *self.plugins.studies])
+        return self._reported(building.build(self.path, plugins, parsed, jobs, self.progress))
+
+    def release(self, name: str, note: str | None = None) -> int:
+        """Name the current runs, so that they can be read again later. Returns their number."""
+        from rfcat.catalog.writer import Writer
+
+        with Writer.open(self.path) as writer:
+            return writer.release(name, note)
+
+    # ------------------------------------------------------------------------------- reading
+
+    @contextmanager
+    def reader(self) -> Iterator[Reader]:
+        """One consistent view of the catalogue, for as long as the block lasts."""
+        with reading(self.path, self.as_of) as connection:
+            connection.execute("BEGIN")
+            yield Reader(connection, self.path.parent)
+
+    def table(self, sql: str, /, **parameters: Any) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """The column names and rows of SQL, of a named query, or of a whole view or table."""
+        with self.reader() as reader:
+            sql, parameters = _resolved(reader, sql.strip(), parameters)
+            try:
+                return reader.table(sql, parameters)
+            except (sqlite3.OperationalError, sqlite3.ProgrammingError) as error:
+                read_only = "readonly" in str(error)
+                cause = "a query cannot change the catalogue" if read_only else error
+                raise InputError(f"The query failed: {cause}.") from None
+
+    def query(self, sql: str, /, **parameters: Any) -> pandas.DataFrame:
+        """As `table`, in a DataFrame. `:name` in the SQL stands for a keyword argument."""
+        import pandas
+
+        columns, rows = self.table(sql, **parameters)
+        return pandas.DataFrame(rows, columns=columns)
+
+    def geoquery(self, sql: str, /, **parameters: Any) -> geopandas.GeoDataFrame:
+        """As `query`, with a point for each row's `longitude` and `latitude`."""
+        from rfcat.objects import with_points
+
+        return with_points(self.query(sql, **parameters))
+
+    def receiver_functions(self, station: str | None = None, **equal: Any) -> obspy.Stream:
+        """Traces whose columns in `rf_traces` have these values, which `stats.rfcat` holds too."""
+        from rfcat.objects import receiver_functions
+
+        with self.reader() as reader:
+            return receiver_functions(reader, station, equal)
+
+    def array(self, array_id: str) -> xarray.DataArray:
+        """Any stored array, such as an H–κ surface, on its axes."""
+        with self.reader() as reader:
+            return reader.array(array_id).to_xarray()
+
+    def grid(self, model: str, quantity: str = "moho_km") -> xarray.DataArray:
+        """One quantity of a model in `reference_models`."""
+        from rfcat.objects import grid
+
+        with self.reader() as reader:
+            return grid(reader, model, quantity)
+
+    def status(self) -> Status:
+        """What the catalogue holds, and what is out of date."""
+        from rfcat.status import status
+
+        with self.reader() as reader:
+            return status(reader.connection, reader.folder, self.plugins)
+
+    # ------------------------------------------------------------------------------- showing
+
+    def products(
+        self,
+        *names: str,
+        out: PathLike = "build/products",
+        jobs: int | None = None,
+        settings: Mapping[str, Any] | None = None,
+    ) -> list[Outcome]:
+        """Draw these products, or all, where they are out of date."""
+        from rfcat.maps.runner import draw_products
+
+        return self._reported(draw_products(self, names, Path(out), settings or {}, jobs))
+
+    def serve(self, port: int = 8001, *, others: Sequence[PathLike] = ()) -> None:
+        """Show this catalogue, and any `others`, read-only on 127.0.0.1 until interrupted."""
+        from rfcat.web.server import serve
+
+        serve([self.path, *map(Path, others)], port)
+
+    def _reported(self, reports: Iterable[Any]) -> list[Any]:
+        done = []
+        for report in reports:
+            done.append(report)
+            if self.on_report:
+                self.on_report(report)
+        return done
+
+
+def _resolved(reader: Reader, sql: str, parameters: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    if not sql.replace("-", "_").isidentifier():
+        return sql, parameters
+    name, queries = sql.replace("-", "_"), named_queries()
+    if name in queries:
+        for key in parameters.keys() - set(queries[name].parameters):
+            raise unknown(f"parameter of {name}", key, queries[name].parameters)
+        return queries[name].sql, dict.fromkeys(queries[name].parameters, "") | parameters
+    tables = reader.column("SELECT name FROM sqlite_schema WHERE type IN ('table', 'view')")
+    if name in tables:
+        return f"SELECT * FROM {name}", {}
+    raise unknown("query", sql, [*queries, *tables])

@@ -1,0 +1,96 @@
+"""An array with its axes, as the catalogue stores it."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    import xarray
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One dimension: evenly spaced from `start` by `step`, or at the `listed` values."""
+
+    name: str
+    size: int
+    start: float = 0.0
+    step: float = 1.0
+    listed: tuple[float, ...] | None = None
+
+    @classmethod
+    def of(cls, name: str, values: ArrayLike) -> "Axis":
+        """The axis through these values, in the short form if they are evenly spaced."""
+        points = np.asarray(values, dtype=float)
+        if points.size > 1:
+            step = float(f"{(points[-1] - points[0]) / (points.size - 1):.12g}")
+            even = cls(name, points.size, float(points[0]), step)
+            if np.allclose(even.values, points, rtol=0, atol=1e-4 * abs(step)):
+                return even
+        return cls(name, points.size, listed=tuple(points.tolist()))
+
+    @property
+    def values(self) -> NDArray[np.float64]:
+        if self.listed is not None:
+            return np.array(self.listed)
+        return self.start + self.step * np.arange(self.size, dtype=float)
+
+    def describe(self) -> dict[str, Any]:
+        if self.listed is not None:
+            return {"name": self.name, "size": self.size, "values": self.listed}
+        start, step = float(self.start), float(self.step)
+        return {"name": self.name, "size": self.size, "start": start, "step": step}
+
+
+class Array:
+    """Little-endian float32 values on named axes. Equal content has an equal `id`."""
+
+    def __init__(self, data: ArrayLike, *axes: Axis) -> None:
+        self.data: NDArray[np.float32] = np.ascontiguousarray(data, dtype="<f4")
+        self.axes = axes
+        if self.data.shape != tuple(axis.size for axis in axes):
+            raise ValueError(f"data of shape {self.data.shape} do not fit the axes {axes}")
+
+    @classmethod
+    def on(cls, data: ArrayLike, **coordinates: ArrayLike) -> "Array":
+        """Values on axes given in order: `Array.on(surface, vp_vs=ratios, moho_km=depths)`."""
+        return cls(data, *(Axis.of(name, values) for name, values in coordinates.items()))
+
+    @classmethod
+    def trace(cls, data: ArrayLike, start_s: float, delta_s: float) -> "Array":
+        return cls(data, Axis("time_s", np.size(data), start_s, delta_s))
+
+    @classmethod
+    def decode(cls, axes: str, data: bytes) -> "Array":
+        """Rebuild an array from the two columns of the `arrays` table."""
+        parsed = [
+            Axis(axis["name"], axis["size"], listed=tuple(axis["values"]))
+            if "values" in axis
+            else Axis(**axis)
+            for axis in json.loads(axes)
+        ]
+        values = np.frombuffer(data, dtype="<f4").reshape([axis.size for axis in parsed])
+        return cls(values, *parsed)
+
+    def encode(self) -> tuple[str, bytes]:
+        """The axes as JSON and the values as bytes, last axis fastest."""
+        axes = json.dumps([axis.describe() for axis in self.axes], separators=(",", ":"))
+        return axes, self.data.tobytes()
+
+    @cached_property
+    def id(self) -> str:
+        axes, data = self.encode()
+        return hashlib.sha256(axes.encode() + data).hexdigest()[:32]
+
+    def axis(self, name: str) -> Axis:
+        return {axis.name: axis for axis in self.axes}[name]
+
+    def to_xarray(self) -> "xarray.DataArray":
+        import xarray
+
+        return xarray.DataArray(self.data.copy(), [(axis.name, axis.values) for axis in self.axes])

@@ -1,0 +1,154 @@
+"""The three ways to change a catalogue: ingest files, run a step, or follow a recipe."""
+
+import glob
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from rfcat import parameters as schemas
+from rfcat.catalog import plans
+from rfcat.catalog.plans import EVERYWHERE, Plan
+from rfcat.catalog.writer import Writer
+from rfcat.downloads import obtain
+from rfcat.errors import InputError
+from rfcat.ingestion import Ingestion, data_files
+from rfcat.paths import portable
+from rfcat.plugins import Plugins
+from rfcat.recipe import Recipe, SourceEntry
+from rfcat.reports import Report
+from rfcat.runner import Runner
+from rfcat.schedule import plans_for
+from rfcat.sources import Source, source_of
+
+
+def ingest(
+    catalog: Path,
+    plugins: Plugins,
+    kind: str,
+    paths: Sequence[Path],
+    credit: dict[str, Any],
+    settings: Mapping[str, Any],
+    progress: bool,
+) -> Iterator[Report]:
+    ingester = plugins.load("ingest", kind)
+    parameters = schemas.parse(ingester.Parameters, settings, Path.cwd())
+    files = _by_source(paths, credit)
+    if not any(files.values()):
+        raise InputError(f"There are no files to ingest in {', '.join(map(str, paths))}.")
+    with Writer.open(catalog) as writer:
+        for source, own in files.items():
+            yield Ingestion(writer, kind, ingester, parameters, source).run(own, progress)
+
+
+def run(
+    catalog: Path,
+    plugins: Plugins,
+    step: str,
+    label: str,
+    stations: Sequence[str],
+    settings: Mapping[str, Any],
+    jobs: int | None,
+    progress: bool,
+) -> Iterator[Report]:
+    parameters = schemas.parse(plugins.load("steps", step).Parameters, settings, Path.cwd())
+    with Writer.open(catalog) as writer:
+        runner = Runner(writer, plugins, jobs, progress)
+        new = plans_for(writer, step, label, stations, parameters)
+        own = [plan for plan in plans.stored(writer) if (plan.step, plan.label) == (step, label)]
+        plans.replace(writer, [] if stations else own, new)
+        for report in runner.update([(step, label)], {plan.scope for plan in new} - {EVERYWHERE}):
+            if (report.step, report.name) == (step, label):
+                report.gather(writer, report.reused)
+                yield report
+            elif report:
+                yield report
+
+
+def build(
+    catalog: Path, plugins: Plugins, recipe: Recipe, jobs: int | None, progress: bool
+) -> Iterator[Report]:
+    """Make the catalogue follow the recipe. What was added by hand stays, and is updated too."""
+    sources, steps = recipe.sources(plugins), recipe.steps(plugins)
+    with Writer.open(catalog) as writer:
+        runner = Runner(writer, plugins, jobs, progress)
+        name = portable(recipe.path, writer.folder)
+        for key in ("title", "description", "products"):
+            writer.set_property(key, getattr(recipe, key))
+        yield from _ingest_sources(writer, plugins, recipe, name, sources, progress)
+
+        new: list[Plan] = []
+        for entry in steps:
+            try:
+                new += plans_for(
+                    writer, entry.name, entry.label, entry.stations, entry.parameters, name
+                )
+            except InputError as error:
+                yield Report(entry.name, entry.label, failed=[str(error)])
+        plans.replace(writer, [plan for plan in plans.stored(writer) if plan.recipe == name], new)
+        yield from filter(None, runner.update_all())
+
+
+def _ingest_sources(
+    writer: Writer,
+    plugins: Plugins,
+    recipe: Recipe,
+    name: str,
+    entries: list[SourceEntry],
+    progress: bool,
+) -> Iterator[Report]:
+    found: list[tuple[SourceEntry, Source, list[Path]]] = []
+    unreachable = False
+    for entry in entries:
+        try:
+            files = _by_source(_locate(entry, recipe, writer.folder / "downloads"), entry.credit)
+            found += [(entry, source, own) for source, own in files.items()]
+        except InputError as error:
+            unreachable = True
+            title = entry.credit.get("name", entry.paths[0])
+            yield Report(f"ingest {entry.kind}", title, failed=[str(error)])
+
+    listed: set[tuple[str, str]] = set()
+    for entry, _, own in found:
+        for path in own:
+            if (key := (f"ingest {entry.kind}", portable(path, writer.folder))) in listed:
+                raise InputError(f"{recipe.path} lists {path} twice as {entry.kind}.")
+            listed.add(key)
+    # Nothing is withdrawn while a source is out of reach: its disk may only be unplugged.
+    if not unreachable:
+        earlier = writer.view("current_runs", recipe=name)
+        gone = [row["run_id"] for row in earlier if (row["step"], row["scope"]) not in listed]
+        if gone:
+            yield Report("ingest", "no longer in the recipe", retired=writer.retire(gone))
+
+    def reads_catalog(item: tuple[SourceEntry, Source, list[Path]]) -> bool:
+        return getattr(plugins.load("ingest", item[0].kind), "READS_CATALOG", False)
+
+    for entry, source, own in sorted(found, key=reads_catalog):
+        ingester = plugins.load("ingest", entry.kind)
+        yield Ingestion(writer, entry.kind, ingester, entry.parameters, source, name).run(
+            own, progress
+        )
+
+
+def _locate(entry: SourceEntry, recipe: Recipe, cache: Path) -> list[Path]:
+    if entry.download:
+        return [obtain(entry.download, entry.paths[0], cache)]
+    paths = []
+    for pattern in entry.paths:
+        path = recipe.folder / Path(pattern).expanduser()
+        matches = glob.glob(str(Path(pattern).expanduser()), root_dir=recipe.folder, recursive=True)  # noqa: PTH207
+        paths += [path] if path.exists() or not matches else [recipe.folder / m for m in matches]
+    return sorted(paths)
+
+
+def _by_source(paths: Sequence[Path], credit: dict[str, Any]) -> dict[Source, list[Path]]:
+    """The files of each source. Several loose files are credited to their folder."""
+    files: dict[Source, list[Path]] = {}
+    sources: dict[Path, Source] = {}
+    for path in paths:
+        own = data_files(path)
+        named_after = path.parent if len(paths) > 1 and path.is_file() else path
+        if named_after not in sources:
+            sources[named_after] = source_of(named_after, credit)
+        files.setdefault(sources[named_after], []).extend(own)
+    return {source: list(dict.fromkeys(own)) for source, own in files.items()}

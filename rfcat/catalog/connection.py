@@ -1,0 +1,99 @@
+"""Open a catalogue to read it, or as its one writer."""
+
+import math
+import sqlite3
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from rfcat.catalog import schema
+from rfcat.errors import RfcatError, unknown
+
+BUSY_TIMEOUT_S = 60.0
+
+
+@contextmanager
+def reading(path: Path, release: str | None = None) -> Iterator[sqlite3.Connection]:
+    """A connection that cannot write. Its views show `release`, or else the current runs."""
+    if not path.is_file():
+        raise RfcatError(
+            f"There is no catalogue at {path}. Make one with `rfcat build` or `rfcat ingest`, "
+            "or name another with --db."
+        )
+    # Not SQLite's read-only mode, which could not roll back what a killed writer left.
+    with _explained(path), closing(_connect(path, "rw")) as connection:
+        if schema.version(connection, path) < len(schema.migrations()):
+            with writing(path):
+                pass
+        if release is not None:
+            _shadow_current_runs(connection, release)
+        if release is not None or not schema.views_are_current(connection):
+            schema.shadow_views(connection)
+        connection.execute("PRAGMA query_only = ON")
+        yield connection
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[sqlite3.Connection]:
+    """The one connection that writes, creating the file if need be. A second writer waits."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(f"{path}.lock")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock.acquire(blocking=False)
+    except Timeout:
+        print(f"Waiting for another rfcat that is writing to {path} …", file=sys.stderr)
+        lock.acquire()
+    except OSError as error:
+        raise RfcatError(f"Cannot write to {path}: {error.strerror}.") from None
+    try:
+        with _explained(path), closing(_connect(path, "rwc")) as connection:
+            schema.upgrade(connection, path)
+            connection.execute("PRAGMA foreign_keys = ON")
+            connection.execute("PRAGMA cache_size = -32768")  # KiB; a spill would lock readers out
+            yield connection
+    finally:
+        lock.release()
+
+
+def _connect(path: Path, mode: str) -> sqlite3.Connection:
+    if sqlite3.sqlite_version_info < (3, 38):
+        raise RfcatError(f"rfcat needs SQLite 3.38 or later; Python has {sqlite3.sqlite_version}.")
+    uri = f"{path.resolve().as_uri()}?mode={mode}"
+    connection = sqlite3.connect(uri, uri=True, timeout=BUSY_TIMEOUT_S, isolation_level=None)
+    provide_mathematics(connection)
+    return connection
+
+
+def provide_mathematics(connection: sqlite3.Connection) -> None:
+    """Supply what the named queries need to a SQLite built without its mathematical functions."""
+    try:
+        connection.execute("SELECT sqrt(1)")
+    except sqlite3.OperationalError:
+        connection.create_function(
+            "sqrt", 1, lambda x: None if x is None or x < 0 else math.sqrt(x), deterministic=True
+        )
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        raise RfcatError(f"{path}: {error}.") from error
+
+
+def _shadow_current_runs(connection: sqlite3.Connection, release: str) -> None:
+    names = [name for (name,) in connection.execute("SELECT name FROM releases")]
+    if release not in names:
+        raise unknown("release", release, names)
+    connection.execute(
+        "CREATE TEMP TABLE current_runs (run_id INTEGER PRIMARY KEY, step, label, scope, recipe)"
+    )
+    connection.execute(
+        """INSERT INTO temp.current_runs SELECT id, step, label, scope, NULL
+           FROM release_runs JOIN runs ON id = run_id WHERE release = ?""",
+        [release],
+    )

@@ -1,0 +1,49 @@
+"""Standing orders: the settings with which each step was last asked for.
+
+They let a later step, or a later build, bring an earlier step up to date as the user last ran it.
+"""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from rfcat.catalog.reader import Reader
+from rfcat.catalog.writer import Writer
+
+EVERYWHERE = "*"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Settings for a step under a label, at one station or `EVERYWHERE` else."""
+
+    step: str
+    label: str
+    scope: str
+    settings: dict[str, Any]
+    recipe: str | None = None
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.step, self.label, self.scope
+
+
+def stored(reader: Reader) -> list[Plan]:
+    rows = reader.rows("SELECT * FROM plans ORDER BY step, label, scope")
+    return [Plan(**row | {"settings": json.loads(row["settings"])}) for row in rows]
+
+
+def replace(writer: Writer, old: Iterable[Plan], new: Iterable[Plan]) -> None:
+    """Drop the `old` plans and store the `new`, unless that would change nothing."""
+    before = {plan.key: plan for plan in stored(writer)}
+    dropped = {plan.key for plan in old}
+    after = {key: plan for key, plan in before.items() if key not in dropped}
+    after |= {plan.key: plan for plan in new}
+    if after != before:
+        with writer.atomic() as connection:
+            connection.execute("DELETE FROM plans")
+            connection.executemany(
+                "INSERT INTO plans VALUES (?, ?, ?, ?, ?)",
+                [(*key, json.dumps(plan.settings), plan.recipe) for key, plan in after.items()],
+            )

@@ -1,0 +1,105 @@
+"""Read a catalogue as plain rows. Steps and ingesters see it through this class."""
+
+import json
+import sqlite3
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rfcat.errors import InputError, unknown
+from rfcat.results import DEFAULT_LABEL, Row
+
+if TYPE_CHECKING:
+    from rfcat.arrays import Array
+
+Bindings = Sequence[Any] | Mapping[str, Any]
+
+
+class Reader:
+    """Rows of the catalogue in `folder`, on behalf of a run with this `label`."""
+
+    def __init__(
+        self, connection: sqlite3.Connection, folder: Path, label: str = DEFAULT_LABEL
+    ) -> None:
+        self.connection, self.folder, self.label = connection, folder, label
+        self._whole_views: dict[str, list[Row]] = {}
+
+    def table(self, sql: str, bindings: Bindings = ()) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """A query's column names and its rows as tuples."""
+        cursor = self.connection.execute(sql, bindings)
+        return [column[0] for column in cursor.description or ()], cursor.fetchall()
+
+    def rows(self, sql: str, bindings: Bindings = ()) -> list[Row]:
+        names, rows = self.table(sql, bindings)
+        return [dict(zip(names, row, strict=True)) for row in rows]
+
+    def column(self, sql: str, bindings: Bindings = ()) -> list[Any]:
+        return [row[0] for row in self.connection.execute(sql, bindings)]
+
+    def view(self, name: str, **equal: Any) -> list[Row]:
+        """The rows of a view whose columns have these values. A whole view is read only once."""
+        if equal:
+            return self.rows(f"SELECT * FROM {name} AS t WHERE {_match(equal)}", equal)
+        if name not in self._whole_views:
+            self._whole_views[name] = self.rows(f"SELECT * FROM {name}")
+        return self._whole_views[name]
+
+    def current(self, table: str, **equal: Any) -> list[Row]:
+        """A table's current rows with these values, each with its run's step, label and scope."""
+        return self.rows(
+            f"""SELECT t.*, c.step, c.label, c.scope FROM {table} AS t
+                JOIN current_runs AS c USING (run_id) WHERE {_match(equal)} ORDER BY t.id""",
+            equal,
+        )
+
+    def labelled(self, table: str, **equal: Any) -> list[Row]:
+        """As `current`, from one label: this run's, else the default, else the newest."""
+        return self.of_best_label(self.current(table, **equal))
+
+    def of_best_label(self, rows: list[Row]) -> list[Row]:
+        labels = [row["label"] for row in rows]
+        best = next((x for x in (self.label, DEFAULT_LABEL, *labels[-1:]) if x in labels), None)
+        return [row for row in rows if row["label"] == best]
+
+    def stations_with(self, table: str) -> list[str]:
+        """The ids of the stations that have current rows in `table`."""
+        return self.column(
+            f"""SELECT id FROM known_stations AS k WHERE EXISTS (
+                    SELECT 1 FROM {table} JOIN current_runs USING (run_id) WHERE station_id = k.id)
+                ORDER BY id"""
+        )
+
+    def station_ids(self, codes: Sequence[str]) -> list[str]:
+        """The stations that a user means by `CODE` or `NETWORK.CODE`, in either letter case."""
+        ids = []
+        for code in codes:
+            found = self.column(
+                "SELECT id FROM known_stations WHERE upper(?) IN (upper(id), upper(station))",
+                [code],
+            )
+            if not found:
+                known = self.column("SELECT DISTINCT station FROM known_stations")
+                raise unknown("station", code, known)
+            ids += found
+        return ids
+
+    def array(self, array_id: str) -> "Array":
+        from rfcat.arrays import Array  # NumPy is slow to load, and most queries need none
+
+        found = self.table("SELECT axes, data FROM arrays WHERE id = ?", [array_id])[1]
+        if not found:
+            raise InputError(f"The catalogue has no array {array_id!r}.")
+        return Array.decode(*found[0])
+
+    def with_arrays(self, row: Row) -> Row:
+        """The row with an `array` beside its `array_id`, and so for any `…_array_id`."""
+        keys = [key for key in row if key.endswith("array_id")]
+        return row | {key[:-3]: self.array(row[key]) if row[key] else None for key in keys}
+
+    def property(self, name: str, default: Any = None) -> Any:
+        found = self.column("SELECT value FROM properties WHERE name = ?", [name])
+        return json.loads(found[0]) if found else default
+
+
+def _match(equal: Mapping[str, Any]) -> str:
+    return " AND ".join(f"t.{name} IS :{name}" for name in equal) or "1"

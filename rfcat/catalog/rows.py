@@ -1,0 +1,92 @@
+"""Turn a result's rows into SQLite's, with the stations, events and arrays that they name."""
+
+import math
+import sqlite3
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from rfcat import times
+from rfcat.arrays import Array
+from rfcat.errors import InputError
+from rfcat.geography import distance_km
+from rfcat.results import Result, Row
+
+#: Two origins this near in time and place are reports of one earthquake.
+SAME_EVENT_S = 10.0
+SAME_EVENT_KM = 100.0
+
+_STATION_COLUMNS = ("station_id", "station1_id", "station2_id")
+
+
+def insert_rows(connection: sqlite3.Connection, run_id: int, result: Result) -> None:
+    row_ids: dict[int, int | None] = {}
+    stations: set[str | None] = {None}
+
+    def bound(name: str, value: Any) -> Any:
+        if isinstance(value, Array):
+            connection.execute(
+                "INSERT OR IGNORE INTO arrays VALUES (?, ?, ?)", [value.id, *value.encode()]
+            )
+            return value.id
+        return row_ids[id(value)] if isinstance(value, dict) else scalar(name, value)
+
+    for table, row in result.rows:
+        for station in {row.get(name) for name in _STATION_COLUMNS} - stations:
+            _know_station(connection, str(station))
+            stations.add(station)
+        values = {"run_id": run_id} | {name: bound(name, value) for name, value in row.items()}
+        try:
+            if table == "origins":
+                values["event_id"] = _know_event(connection, values)
+            statement = _insert(table, tuple(values))
+            row_ids[id(row)] = connection.execute(statement, values).lastrowid
+        except sqlite3.IntegrityError as error:
+            culprits = [
+                f"{name} = {value!r}" for name, value in values.items() if name in str(error)
+            ]
+            raise InputError(
+                f"a row of {table} is not valid ({', '.join(culprits)}): {error}"
+            ) from None
+
+
+def scalar(name: str, value: Any) -> Any:
+    """A value as SQLite should get it: left alone, NumPy's scalars would be stored as bytes."""
+    if isinstance(value, np.float32):
+        value = float(str(value))  # the shortest decimal, without the noise of widening
+    elif isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        if math.isinf(value):
+            raise InputError(f"{name} is infinite")
+        return None
+    return value
+
+
+@cache
+def _insert(table: str, columns: tuple[str, ...]) -> str:
+    marks = ", ".join(f":{name}" for name in columns)
+    return f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})"
+
+
+def _know_station(connection: sqlite3.Connection, station_id: str) -> None:
+    network, _, code = station_id.partition(".")
+    connection.execute(
+        "INSERT OR IGNORE INTO known_stations VALUES (?, ?, ?)", [station_id, network, code]
+    )
+
+
+def _know_event(connection: sqlite3.Connection, origin: Row) -> int | None:
+    seconds = times.to_seconds(origin["event_time"])
+    place = origin["latitude"], origin["longitude"]
+    nearby = connection.execute(
+        "SELECT id, latitude, longitude FROM known_events WHERE event_time BETWEEN ? AND ?",
+        [times.to_text(seconds - SAME_EVENT_S), times.to_text(seconds + SAME_EVENT_S)],
+    )
+    for event_id, latitude, longitude in nearby.fetchall():
+        if distance_km(latitude, longitude, *place) <= SAME_EVENT_KM:
+            return int(event_id)
+    return connection.execute(
+        "INSERT INTO known_events VALUES (NULL, ?, ?, ?)", [origin["event_time"], *place]
+    ).lastrowid

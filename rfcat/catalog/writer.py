@@ -1,0 +1,184 @@
+"""Store runs, and say which of them are current."""
+
+import hashlib
+import json
+import platform
+import sqlite3
+import time
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from rfcat import __version__, times
+from rfcat.catalog.connection import writing
+from rfcat.catalog.reader import Reader
+from rfcat.catalog.rows import insert_rows
+from rfcat.errors import InputError
+from rfcat.results import Result
+from rfcat.sources import Source
+
+COMMIT_EVERY_S = 0.5
+_LIBRARIES = ("numpy", "scipy", "numba", "obspy")
+
+
+@dataclass(frozen=True)
+class Run:
+    """What is known of a run before it is made. `content` stands for everything that it reads."""
+
+    step: str
+    label: str
+    scope: str
+    source: str
+    origin: str
+    parameters: dict[str, Any]
+    step_version: int
+    content: str
+    sha256: str | None = None
+    inputs: Collection[int] = ()
+
+    @property
+    def digest(self) -> str:
+        """Equal for runs that would give the same rows. Library versions are left out of it."""
+        return digest({name: value for name, value in vars(self).items() if name != "inputs"})
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:32]
+
+
+class Writer(Reader):
+    """Changes are gathered into short transactions, and a run is in one whole or not at all.
+
+    Nothing is written where nothing changes, so that an idle build leaves the file as it was.
+    """
+
+    _begun = 0.0
+    _changed = False
+
+    @classmethod
+    @contextmanager
+    def open(cls, path: Path) -> Iterator["Writer"]:
+        with writing(path) as connection:
+            writer = cls(connection, path.resolve().parent)
+            try:
+                yield writer
+            finally:
+                writer.commit()
+
+    def reader(self, label: str) -> Reader:
+        return Reader(self.connection, self.folder, label)
+
+    def commit(self) -> None:
+        if self.connection.in_transaction:
+            self.connection.execute("COMMIT" if self._changed else "ROLLBACK")
+        self._changed = False
+
+    @contextmanager
+    def atomic(self) -> Iterator[sqlite3.Connection]:
+        if not self.connection.in_transaction:
+            self.connection.execute("BEGIN IMMEDIATE")
+            self._begun = time.monotonic()
+        self.connection.execute("SAVEPOINT change")
+        try:
+            yield self.connection
+        except BaseException:
+            if self.connection.in_transaction:  # a full disk ends it by itself
+                self.connection.execute("ROLLBACK TO change")
+                self.connection.execute("RELEASE change")
+            raise
+        self.connection.execute("RELEASE change")
+        self._changed = True
+        if time.monotonic() - self._begun > COMMIT_EVERY_S:
+            self.commit()
+
+    def find(self, run: Run) -> int | None:
+        """The id of the stored run with this digest, if there is one."""
+        return next(iter(self.column("SELECT id FROM runs WHERE digest = ?", [run.digest])), None)
+
+    def store(self, run: Run, result: Result, recipe: str | None = None) -> int:
+        """Store a run with its rows, and make it current."""
+        columns = {
+            **{
+                name: value
+                for name, value in vars(run).items()
+                if name not in ("content", "inputs")
+            },
+            "parameters": json.dumps(run.parameters, ensure_ascii=False),
+            "seed": run.parameters.get("seed"),
+            "libraries": _libraries(),
+            "digest": run.digest,
+            "note": "\n".join(result.notes) or None,
+            "created_at": times.now(),
+        }
+        with self.atomic() as connection:
+            connection.execute("INSERT OR IGNORE INTO sources (name) VALUES (?)", [run.source])
+            marks = ", ".join(f":{name}" for name in columns)
+            cursor = connection.execute(
+                f"INSERT INTO runs ({', '.join(columns)}) VALUES ({marks})", columns
+            )
+            run_id = int(cursor.lastrowid or 0)
+            connection.executemany(
+                "INSERT INTO run_inputs VALUES (?, ?)", [(run_id, used) for used in run.inputs]
+            )
+            insert_rows(connection, run_id, result)
+            self._point(run, run_id, recipe)
+        return run_id
+
+    def make_current(self, run: Run, run_id: int, recipe: str | None = None) -> None:
+        """Make a stored run current again. It stays with its recipe unless another claims it."""
+        recipes = self.column("SELECT recipe FROM current_runs WHERE run_id = ?", [run_id])
+        if not recipes or recipe not in (None, recipes[0]):
+            with self.atomic():
+                self._point(run, run_id, recipe)
+
+    def retire(self, run_ids: Iterable[int]) -> int:
+        """Take runs out of the views. They stay in the file. Returns how many there were."""
+        ids = [(run_id,) for run_id in run_ids]
+        if ids:
+            with self.atomic() as connection:
+                connection.executemany("DELETE FROM current_runs WHERE run_id = ?", ids)
+        return len(ids)
+
+    def cite(self, source: Source) -> None:
+        """Record a source's credit, keeping what is stored where this one is silent."""
+        given = {key: value for key, value in asdict(source).items() if value and key != "origin"}
+        stored = self.rows("SELECT * FROM sources WHERE name = ?", [source.name])
+        if not stored or stored[0] | given != stored[0]:
+            changes = ", ".join(f"{key} = :{key}" for key in given)
+            with self.atomic() as connection:
+                connection.execute("INSERT OR IGNORE INTO sources (name) VALUES (:name)", given)
+                connection.execute(f"UPDATE sources SET {changes} WHERE name = :name", given)
+
+    def set_property(self, name: str, value: Any) -> None:
+        if self.property(name) != value:
+            with self.atomic() as connection:
+                text = json.dumps(value, ensure_ascii=False)
+                connection.execute("REPLACE INTO properties VALUES (?, ?)", [name, text])
+
+    def release(self, name: str, note: str | None = None) -> int:
+        """Give the current runs a name, for good. Returns how many they are."""
+        if not name or self.column("SELECT 1 FROM releases WHERE name = ?", [name]):
+            raise InputError(f"A release needs a new name, and {name!r} is empty or taken.")
+        with self.atomic() as connection:
+            connection.execute("INSERT INTO releases VALUES (?, ?, ?)", [name, note, times.now()])
+            return connection.execute(
+                "INSERT INTO release_runs SELECT ?, run_id FROM current_runs", [name]
+            ).rowcount
+
+    def _point(self, run: Run, run_id: int, recipe: str | None) -> None:
+        self.connection.execute(
+            """INSERT INTO current_runs VALUES (?, ?, ?, ?, ?) ON CONFLICT (step, label, scope)
+               DO UPDATE SET run_id = excluded.run_id,
+                             recipe = coalesce(excluded.recipe, recipe)""",
+            [run_id, run.step, run.label, run.scope, recipe],
+        )
+
+
+@cache
+def _libraries() -> str:
+    versions = {"rfcat": __version__, "python": platform.python_version()}
+    return json.dumps(versions | {name: metadata.version(name) for name in _LIBRARIES})

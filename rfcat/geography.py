@@ -1,0 +1,81 @@
+"""Positions, distances and back-azimuth sectors."""
+
+import math
+from dataclasses import dataclass
+
+from rfcat.errors import InputError
+
+EARTH_RADIUS_KM = 6371.0
+KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
+_FLATTENING = 1 / 298.257223563
+
+
+def position(latitude: float, longitude: float) -> tuple[float, float]:
+    """Check a position, and bring a longitude of 0–360° into ±180°."""
+    if not -90 <= latitude <= 90:
+        raise InputError(f"latitude {latitude:g} is outside ±90°; is it swapped with longitude?")
+    if not -180 <= longitude <= 360:
+        raise InputError(f"longitude {longitude:g} is outside −180° to 360°")
+    return latitude, round(longitude - 360, 9) if longitude > 180 else longitude
+
+
+def great_circle(
+    latitude: float, longitude: float, to_latitude: float, to_longitude: float
+) -> tuple[float, float]:
+    """Distance and azimuth in degrees, through geocentric latitudes as in SAC."""
+    here, there = _geocentric(latitude), _geocentric(to_latitude)
+    apart = math.radians(to_longitude - longitude)
+    east = math.cos(there) * math.sin(apart)
+    north = math.cos(here) * math.sin(there) - math.sin(here) * math.cos(there) * math.cos(apart)
+    up = math.sin(here) * math.sin(there) + math.cos(here) * math.cos(there) * math.cos(apart)
+    distance = math.atan2(math.hypot(east, north), up)
+    return math.degrees(distance), math.degrees(math.atan2(east, north)) % 360
+
+
+def distance_km(
+    latitude: float, longitude: float, to_latitude: float, to_longitude: float
+) -> float:
+    return great_circle(latitude, longitude, to_latitude, to_longitude)[0] * KM_PER_DEGREE
+
+
+def _geocentric(latitude: float) -> float:
+    return math.atan((1 - _FLATTENING) ** 2 * math.tan(math.radians(latitude)))
+
+
+@dataclass(frozen=True)
+class Sector:
+    """Back-azimuths clockwise from `from_deg` up to `to_deg`; it may pass through north."""
+
+    name: str
+    from_deg: float
+    to_deg: float
+
+    def holds(self, back_azimuth_deg: float | None) -> bool:
+        width = (self.to_deg - self.from_deg) % 360 or 360
+        return back_azimuth_deg is not None and (back_azimuth_deg - self.from_deg) % 360 < width
+
+    @classmethod
+    def parse(cls, text: str) -> "Sector":
+        """Read a quadrant (`NE`), a range (`110-140`) or a named range (`SE:110-140`)."""
+        if text.strip().upper() in QUADRANTS:
+            return QUADRANTS[text.strip().upper()]
+        name, _, span = text.strip().rpartition(":")
+        try:
+            start, end = (float(part) for part in span.replace("–", "-").split("-"))
+        except ValueError:
+            start = end = math.nan
+        if not (0 <= start <= 360 and 0 <= end <= 360):
+            raise InputError(
+                f"{text!r} is not a sector; write NE, SE, SW, NW, or degrees as in 110-140 "
+                "or SE:110-140"
+            )
+        return cls(name or f"{start:g}-{end:g}", start, end)
+
+    def __str__(self) -> str:
+        return f"{self.name}:{self.from_deg:g}-{self.to_deg:g}"
+
+
+QUADRANTS = {
+    name: Sector(name, 90.0 * index, 90.0 * (index + 1))
+    for index, name in enumerate(("NE", "SE", "SW", "NW"))
+}

@@ -1,0 +1,144 @@
+"""Bring files into the catalogue, one run for each file.
+
+An ingester is a module with `VERSION`, `Parameters` and `read(path, parameters, catalog)`, which
+returns a `Result` or raises `InputError`. One that looks things up in `catalog` sets
+`READS_CATALOG`: its files are then read every time, and stored again if their rows differ.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from rfcat import parameters as schemas
+from rfcat.catalog.writer import Run, Writer, digest
+from rfcat.errors import InputError, explain
+from rfcat.paths import portable
+from rfcat.progress import track
+from rfcat.reports import Report
+from rfcat.results import DEFAULT_LABEL, Rejection, Result
+from rfcat.sources import CREDIT_FILE, Source
+
+#: A refused file is recorded under this label, so that an earlier, good reading stays current.
+REFUSED = "refused"
+
+_NOT_DATA = ("readme", "license", "licence", "thumbs.db", "desktop.ini", "__", ".", "~$")
+
+
+def data_files(path: Path) -> list[Path]:
+    """The file itself, or all in a folder and below but for hidden files and documentation."""
+    if path.is_file():
+        return [path]
+    if not path.is_dir():
+        raise InputError(f"There is no file or folder {path}.")
+    files = []
+    for folder, folders, names in os.walk(path):
+        folders[:] = [name for name in folders if not name.startswith((".", "__"))]
+        wanted = [name for name in names if not name.lower().startswith(_NOT_DATA)]
+        files += [Path(folder, name) for name in wanted if name != CREDIT_FILE]
+    return sorted(files)
+
+
+class Ingestion:
+    """Files of one kind and source, read with one set of parameters."""
+
+    def __init__(
+        self,
+        writer: Writer,
+        kind: str,
+        ingester: ModuleType,
+        parameters: Any,
+        source: Source,
+        recipe: str | None = None,
+    ) -> None:
+        self.writer, self.ingester, self.parameters = writer, ingester, parameters
+        self.source, self.recipe = source, recipe
+        self.step = f"ingest {kind}"
+        self.recorded = schemas.record(parameters, writer.folder)
+        self.report = Report(self.step, source.name)
+
+    def run(self, files: Sequence[Path], progress: bool = False) -> Report:
+        self.writer.cite(self.source)
+        for path in track(files, self.step, len(files), progress):
+            run = Run(
+                step=self.step,
+                label=DEFAULT_LABEL,
+                scope=portable(path, self.writer.folder),
+                source=self.source.name,
+                origin=self.source.origin,
+                parameters=self.recorded,
+                step_version=self.ingester.VERSION,
+                content="",
+            )
+            try:
+                self._take(path, replace(run, sha256=file_hash(path)))
+            except Exception as error:
+                self._refuse(path, run, explain(error))
+            else:
+                self.writer.retire(self._current(REFUSED, run.scope))
+        self.writer.commit()
+        self.report.gather(self.writer, self.report.computed, itemised=True)
+        return self.report
+
+    def _take(self, path: Path, run: Run) -> None:
+        result = None
+        if twin := self._twin(run):
+            result = Result()
+            result.reject(run.scope, Rejection("already in the catalogue", f"the same as {twin}"))
+            run = replace(run, content=f"copy of {twin}", sha256=None)
+        elif getattr(self.ingester, "READS_CATALOG", False):
+            result = self._read(path)
+            run = replace(run, content=digest(repr(result.rows)))
+        if (run_id := self.writer.find(run)) is not None:
+            self.writer.make_current(run, run_id, self.recipe)
+            self.report.reused.append(run_id)
+        else:
+            result = result or self._read(path)
+            self.report.computed.append(self.writer.store(run, result, self.recipe))
+
+    def _read(self, path: Path) -> Result:
+        if path.stat().st_size == 0:
+            raise InputError("the file is empty")
+        result: Result = self.ingester.read(
+            path, self.parameters, self.writer.reader(DEFAULT_LABEL)
+        )
+        return result
+
+    def _twin(self, run: Run) -> str | None:
+        """Another file with this content that is already in. If that one is gone, it has moved."""
+        twins = self.writer.rows(
+            """SELECT r.id, r.scope FROM runs AS r CROSS JOIN current_runs AS c ON c.run_id = r.id
+               WHERE r.sha256 = ? AND r.step = ? AND r.scope <> ? AND r.parameters = ?""",
+            [run.sha256, run.step, run.scope, json.dumps(run.parameters, ensure_ascii=False)],
+        )
+        for twin in twins:
+            if (self.writer.folder / twin["scope"]).is_file():
+                return str(twin["scope"])
+            self.writer.retire([twin["id"]])
+        return None
+
+    def _refuse(self, path: Path, run: Run, cause: str) -> None:
+        run = replace(run, label=REFUSED, content=cause)
+        if (run_id := self.writer.find(run)) is not None:
+            self.writer.make_current(run, run_id, self.recipe)
+        else:
+            result = Result()
+            result.reject(run.scope, Rejection("file refused", cause))
+            self.writer.store(run, result, self.recipe)
+        kept = " (its earlier reading stays)" if self._current(DEFAULT_LABEL, run.scope) else ""
+        self.report.failed.append(f"{path}: {cause}{kept}")
+
+    def _current(self, label: str, scope: str) -> list[int]:
+        return self.writer.column(
+            "SELECT run_id FROM current_runs WHERE step = ? AND label = ? AND scope = ?",
+            [self.step, label, scope],
+        )
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,72 @@
+"""What an ingest or a step did, for the user to read."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from rfcat.catalog.reader import Reader
+
+MAX_LINES = 20
+
+
+@dataclass
+class Report:
+    """`computed` and `reused` hold run ids; `failed` says what could not be done, and why."""
+
+    step: str
+    name: str  # the label of a step, or the source of an ingest
+    computed: list[int] = field(default_factory=list)
+    reused: list[int] = field(default_factory=list)
+    retired: int = 0
+    failed: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    left_out: Counter[tuple[str, str | None]] = field(default_factory=Counter)
+
+    def __bool__(self) -> bool:
+        """Whether there was anything to work on."""
+        return bool(self.computed or self.reused or self.failed or self.retired)
+
+    @property
+    def went_wrong(self) -> bool:
+        """Whether a step failed anywhere, or an ingest could use none of its files."""
+        some_read = self.step.startswith("ingest") and bool(self.computed or self.reused)
+        return bool(self.failed) and not some_read
+
+    def gather(self, reader: Reader, run_ids: Iterable[int], itemised: bool = False) -> None:
+        """Collect these runs' notes and count their rejections, `itemised` among the notes too."""
+        for run_id in run_ids:
+            (run,) = reader.rows("SELECT scope, note FROM runs WHERE id = ?", [run_id])
+            prefix = f"{run['scope'].removeprefix('.')}: " if run["scope"] else ""
+            self.notes += [prefix + line for line in (run["note"] or "").splitlines()]
+            for row in reader.view("rejections", run_id=run_id):
+                self.left_out[row["cause"], row["setting"]] += 1
+                if itemised:
+                    self.notes.append(f"left out {row['item']}: {row['reason']}")
+
+    def lines(self) -> list[str]:
+        ingest = self.step.startswith("ingest")
+        counts = {
+            "read" if ingest else "computed": len(self.computed),
+            "up to date": len(self.reused),
+            "withdrawn": self.retired,
+            "refused" if ingest else "failed": len(self.failed),
+        }
+        done = ", ".join(f"{count} {word}" for word, count in counts.items() if count)
+        title = self.step if self.name == "default" else f"{self.step} ({self.name})"
+        lines = [f"{title}: {done or 'nothing to work on'}"]
+        lines += _capped(self.notes, "see the note column of the runs table")
+        for rank, ((cause, setting), count) in enumerate(self.left_out.most_common(MAX_LINES)):
+            advice = f" (set `{setting}` to change that)" if setting and rank == 0 else ""
+            lines.append(f"  {count} left out: {cause}{advice}")
+        return lines
+
+    def errors(self) -> list[str]:
+        return _capped(self.failed, "see the rejections view")
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines() + self.errors())
+
+
+def _capped(lines: list[str], where: str) -> list[str]:
+    more = [f"… and {len(lines) - MAX_LINES} more; {where}"] if len(lines) > MAX_LINES else []
+    return [f"  {line}" for line in lines[:MAX_LINES] + more]

@@ -1,0 +1,108 @@
+"""Which steps are to run, in what order, with which parameters and on what inputs."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from rfcat import parameters as schemas
+from rfcat.catalog import plans
+from rfcat.catalog.plans import EVERYWHERE, Plan
+from rfcat.catalog.reader import Reader
+from rfcat.catalog.writer import Run, digest
+from rfcat.errors import InputError
+from rfcat.plugins import Plugins
+from rfcat.results import DEFAULT_LABEL, Inputs
+
+Task = tuple[Run, Inputs, Any]
+
+
+class Schedule:
+    """Which steps stand ordered in a catalogue, with which settings, and what they would read."""
+
+    def __init__(self, catalog: Reader, plugins: Plugins) -> None:
+        self.catalog, self.plugins = catalog, plugins
+        self.plans = plans.stored(catalog)
+        self.planned = list(dict.fromkeys((plan.step, plan.label) for plan in self.plans))
+
+    def ordered(self, wanted: Collection[tuple[str, str]]) -> list[tuple[str, str]]:
+        """The wanted steps and labels with all that they need, earlier ones first."""
+        done: dict[tuple[str, str], None] = {}
+        steps = {step for step, _ in wanted}
+
+        def visit(step: str, labels: Sequence[str], above: tuple[str, ...]) -> None:
+            if step in above:
+                raise InputError(f"The step {step!r} needs itself, through {', '.join(above)}.")
+            module = self.plugins.load("steps", step)
+            used = [name for name in getattr(module, "FOLLOWS", ()) if name in steps]
+            for earlier in (*module.AFTER, *used):
+                visit(earlier, self._labels(earlier), (*above, step))
+            done.update(dict.fromkeys((step, label) for label in labels))
+
+        for step, label in wanted:
+            visit(step, [label], ())
+        return list(done)
+
+    def needs(self, ordered: Collection[tuple[str, str]]) -> set[str]:
+        return {name for step, _ in ordered for name in self.plugins.load("steps", step).AFTER}
+
+    def task(self, reader: Reader, step: str, scope: str, parameters: Any) -> Task:
+        module = self.plugins.load("steps", step)
+        inputs: Inputs = module.load(reader, scope, parameters)
+        used = {name: [row.get("run_id") for row in rows] for name, rows in inputs.items()}
+        run_ids = sorted({run_id for ids in used.values() for run_id in ids if run_id})
+        runs = {
+            row["id"]: row
+            for row in reader.rows(
+                "SELECT id, source, origin FROM runs WHERE id IN (SELECT value FROM json_each(?))",
+                [str(run_ids)],
+            )
+        }
+        main = Counter(runs[run_id]["source"] for run_id in next(iter(used.values())) if run_id)
+        synthetic = any(run["origin"] == "synthetic" for run in runs.values())
+        # Which run reported a row does not change what follows from it.
+        content = {name: [row | {"run_id": 0} for row in rows] for name, rows in inputs.items()}
+        run = Run(
+            step=step,
+            label=reader.label,
+            scope=scope,
+            source=main.most_common(1)[0][0] if main else "rfcat",
+            origin="synthetic" if synthetic else "computed",
+            parameters=schemas.record(parameters, reader.folder),
+            step_version=module.VERSION,
+            content=digest(content),
+            inputs=run_ids,
+        )
+        return run, inputs, parameters
+
+    def work(self, reader: Reader, step: str, needed: bool) -> dict[str, Any]:
+        """The parameters of each scope that has data for the step; None where it has no plan."""
+        given = self._parameters(step, reader.label, needed)
+        scopes = self.plugins.load("steps", step).scopes(reader)
+        return {scope: given.get(scope, given.get(EVERYWHERE)) for scope in scopes}
+
+    def _parameters(self, step: str, label: str, needed: bool) -> dict[str, Any]:
+        """Parameters by scope. A step that is `needed` has its defaults wherever it has no plan."""
+        own = {p.scope: p.settings for p in self.plans if (p.step, p.label) == (step, label)}
+        if needed and label == DEFAULT_LABEL:
+            own.setdefault(EVERYWHERE, {})
+        schema, folder = self.plugins.load("steps", step).Parameters, self.catalog.folder
+        return {scope: schemas.parse(schema, settings, folder) for scope, settings in own.items()}
+
+    def _labels(self, step: str) -> list[str]:
+        return sorted({plan.label for plan in self.plans if plan.step == step}) or [DEFAULT_LABEL]
+
+
+def plans_for(
+    catalog: Reader,
+    step: str,
+    label: str,
+    stations: Sequence[str],
+    parameters: Any,
+    recipe: str | None = None,
+) -> list[Plan]:
+    """Plans that hold only what differs from the defaults, and so follow a change in those."""
+    defaults = schemas.record(type(parameters)(), catalog.folder)
+    recorded = schemas.record(parameters, catalog.folder)
+    settings = {name: value for name, value in recorded.items() if value != defaults[name]}
+    scopes = catalog.station_ids(stations) or [EVERYWHERE]
+    return [Plan(step, label, scope, settings, recipe) for scope in scopes]

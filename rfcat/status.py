@@ -1,0 +1,91 @@
+"""What a catalogue holds, and what a build would have to do."""
+
+import sqlite3
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from rfcat.catalog.reader import Reader
+from rfcat.ingestion import file_hash
+from rfcat.plugins import Plugins
+from rfcat.results import Row
+from rfcat.schedule import Schedule
+
+_COUNTED = ("stations", "events", "rf_traces", "crust", "lvz", "moho_comparison", "profiles")
+_COUNTED_TOO = ("reference_models", "dispersion", "velocity_maps", "rejections")
+
+
+@dataclass(frozen=True)
+class Status:
+    """`views` has each view's number of rows, `sources` and `steps` a row for each."""
+
+    title: str | None
+    views: dict[str, int]
+    sources: list[Row]
+    steps: list[Row]
+    releases: list[Row]
+
+
+def status(connection: sqlite3.Connection, folder: Path, plugins: Plugins) -> Status:
+    catalog = Reader(connection, folder)
+    counts = {
+        view: catalog.column(f"SELECT count(*) FROM {view}")[0] for view in _COUNTED + _COUNTED_TOO
+    }
+    return Status(
+        catalog.property("title"),
+        counts,
+        _sources(catalog),
+        _steps(catalog, plugins),
+        catalog.rows("SELECT * FROM releases ORDER BY created_at"),
+    )
+
+
+def _sources(catalog: Reader) -> list[Row]:
+    tallies: dict[tuple[str, str], Counter[str]] = {}
+    for run in catalog.rows(
+        """SELECT source, substr(r.step, 8) AS kind, r.label, r.scope, sha256
+           FROM current_runs JOIN runs AS r ON r.id = run_id
+           WHERE r.step LIKE 'ingest %' ORDER BY 1, 2"""
+    ):
+        tally = tallies.setdefault((run["source"], run["kind"]), Counter())
+        path = catalog.folder / run["scope"]
+        if run["label"] == "refused":
+            tally["refused"] += 1
+            continue
+        tally["files"] += 1
+        if not path.is_file():
+            tally["not_on_disk"] += 1
+        elif run["sha256"] and file_hash(path) != run["sha256"]:
+            tally["changed"] += 1
+    columns = ("files", "refused", "changed", "not_on_disk")
+    return [
+        {"source": source, "kind": kind} | {name: tally[name] for name in columns}
+        for (source, kind), tally in tallies.items()
+    ]
+
+
+def _steps(catalog: Reader, plugins: Plugins) -> list[Row]:
+    """A step is counted out of date where its own inputs have changed, not yet those above it."""
+    schedule = Schedule(catalog, plugins)
+    ordered = schedule.ordered(schedule.planned)
+    needed = schedule.needs(ordered)
+    rows = []
+    for step, label in ordered:
+        reader = Reader(catalog.connection, catalog.folder, label)
+        work = schedule.work(reader, step, step in needed)
+        wanted = {
+            scope: schedule.task(reader, step, scope, parameters)[0].digest
+            for scope, parameters in work.items()
+            if parameters
+        }
+        current = dict(
+            catalog.table(
+                """SELECT c.scope, digest FROM current_runs AS c JOIN runs ON id = run_id
+                   WHERE c.step = ? AND c.label = ?""",
+                [step, label],
+            )[1]
+        )
+        stale = sum(wanted.get(scope) != current.get(scope) for scope in wanted.keys() | current)
+        if current or wanted:
+            rows.append({"step": step, "label": label, "runs": len(current), "out_of_date": stale})
+    return rows

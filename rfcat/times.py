@@ -1,0 +1,21 @@
+"""Times are UTC: ISO 8601 text of one width in the catalogue, so that they sort as text."""
+
+from datetime import UTC, datetime, timedelta
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def to_text(seconds: float) -> str:
+    """The catalogue's form of a time given in seconds since 1970."""
+    moment = _EPOCH + timedelta(seconds=seconds)
+    return moment.isoformat(timespec="microseconds").replace("+00:00", "Z")
+
+
+def to_seconds(text: str) -> float:
+    """Seconds since 1970 of an ISO 8601 time, which is UTC unless it says otherwise."""
+    moment = datetime.fromisoformat(text)
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+
+
+def now() -> str:
+    return to_text(datetime.now(UTC).timestamp())

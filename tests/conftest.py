@@ -1,0 +1,17 @@
+import pytest
+
+from rfcat import Catalog
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    """Each test works in an empty folder, and so never on the checkout's catalogue."""
+    monkeypatch.chdir(tmp_path)
+    for name in ("RFCAT_DB", "RFCAT_DATA", "RFCAT_DEBUG"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def catalog(tmp_path):
+    """A catalogue that does not exist yet, where the command line finds it by default."""
+    return Catalog(tmp_path / "catalog.db")
