@@ -11,6 +11,7 @@ from rfcat.catalog import schema
 from rfcat.errors import RfcatError, unknown
 
 BUSY_TIMEOUT_S = 60.0
+OLDEST_SQLITE = (3, 38)
 
 
 @contextmanager
@@ -59,7 +60,7 @@ def writing(path: Path) -> Iterator[sqlite3.Connection]:
 
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    if sqlite3.sqlite_version_info < (3, 38):
+    if sqlite3.sqlite_version_info < OLDEST_SQLITE:
         raise RfcatError(f"rfcat needs SQLite 3.38 or later; Python has {sqlite3.sqlite_version}.")
     uri = f"{path.resolve().as_uri()}?mode={mode}"
     connection = sqlite3.connect(uri, uri=True, timeout=BUSY_TIMEOUT_S, isolation_level=None)
