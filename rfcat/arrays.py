@@ -90,6 +90,13 @@ class Array:
     def axis(self, name: str) -> Axis:
         return {axis.name: axis for axis in self.axes}[name]
 
+    def between(self, first_s: float, last_s: float) -> "Array":
+        """A copy of the part of a trace that lies between two times."""
+        (axis,) = self.axes
+        start, stop = (max(round((time - axis.start) / axis.step), 0) for time in (first_s, last_s))
+        part = self.data[start : stop + 1].copy()
+        return Array.trace(part, axis.start + start * axis.step, axis.step)
+
     def to_xarray(self) -> "xarray.DataArray":
         import xarray
 

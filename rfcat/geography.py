@@ -9,6 +9,9 @@ EARTH_RADIUS_KM = 6371.0
 KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 _FLATTENING = 1 / 298.257223563
 
+#: Azimuth and dip that the last letter of a channel's name promises. Dip is downwards.
+COMPASS_CHANNELS = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
+
 
 def position(latitude: float, longitude: float) -> tuple[float, float]:
     """Check a position, and bring a longitude of 0–360° into ±180°."""

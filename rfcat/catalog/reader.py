@@ -92,9 +92,15 @@ class Reader:
         return Array.decode(*found[0])
 
     def with_arrays(self, row: Row) -> Row:
-        """The row with an `array` beside its `array_id`, and so for any `…_array_id`."""
+        """The row with an `array` beside its `array_id`, and so for any `…_array_id`.
+
+        A row with a `window_s` gets only that part of its trace; one with a `file`, its `path`.
+        """
         keys = [key for key in row if key.endswith("array_id")]
-        return row | {key[:-3]: self.array(row[key]) if row[key] else None for key in keys}
+        found = {key[:-3]: self.array(row[key]) if row[key] else None for key in keys}
+        if (trace := found.get("array")) and "window_s" in row:
+            found["array"] = trace.between(*row["window_s"])
+        return row | found | ({"path": self.folder / row["file"]} if "file" in row else {})
 
     def property(self, name: str, default: Any = None) -> Any:
         found = self.column("SELECT value FROM properties WHERE name = ?", [name])

@@ -189,7 +189,7 @@ CREATE TABLE receiver_functions (
     distance_deg       REAL CHECK (distance_deg BETWEEN 0 AND 180),
     back_azimuth_deg   REAL CHECK (back_azimuth_deg BETWEEN 0 AND 360),
     ray_parameter_s_km REAL NOT NULL CHECK (ray_parameter_s_km BETWEEN 0 AND 0.3),
-    gauss              REAL NOT NULL CHECK (gauss > 0),
+    gauss              REAL CHECK (gauss > 0),
     fit_percent        REAL CHECK (fit_percent <= 100),
     snr                REAL CHECK (snr >= 0),
     reason             TEXT,
