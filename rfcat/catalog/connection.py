@@ -59,6 +59,12 @@ def writing(path: Path) -> Iterator[sqlite3.Connection]:
         lock.release()
 
 
+def read_only(path: Path) -> sqlite3.Connection:
+    """A connection in SQLite's read-only mode, for a server's threads. It checks nothing."""
+    uri = f"{path.resolve().as_uri()}?mode=ro"
+    return sqlite3.connect(uri, uri=True, timeout=BUSY_TIMEOUT_S, check_same_thread=False)
+
+
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
     if sqlite3.sqlite_version_info < OLDEST_SQLITE:
         raise RfcatError(f"rfcat needs SQLite 3.38 or later; Python has {sqlite3.sqlite_version}.")
