@@ -71,6 +71,11 @@ class Result:
         return [row for table, row in self.rows if table == name]
 
 
+def only(row: Row, *names: str) -> Row:
+    """These columns of a row. A step loads no others, since any change in them would rerun it."""
+    return {name: row[name] for name in names}
+
+
 def station_id(network: str | None, station: str) -> str:
     """A station's key, `NETWORK.CODE`; the network is empty where it is unknown."""
     network, station = (network or "").strip(), station.strip()

@@ -61,12 +61,14 @@ class Reader:
         best = next((x for x in (self.label, DEFAULT_LABEL, *labels[-1:]) if x in labels), None)
         return [row for row in rows if row["label"] == best]
 
-    def stations_with(self, table: str) -> list[str]:
-        """The ids of the stations that have current rows in `table`."""
+    def stations_with(self, table: str, **equal: Any) -> list[str]:
+        """The ids of the stations that have current rows with these values in `table`."""
         return self.column(
             f"""SELECT id FROM known_stations AS k WHERE EXISTS (
-                    SELECT 1 FROM {table} JOIN current_runs USING (run_id) WHERE station_id = k.id)
-                ORDER BY id"""
+                    SELECT 1 FROM {table} AS t CROSS JOIN current_runs USING (run_id)
+                    WHERE station_id = k.id AND {_match(equal)})
+                ORDER BY id""",
+            equal,
         )
 
     def station_ids(self, codes: Sequence[str]) -> list[str]:
