@@ -1,7 +1,200 @@
 """Decode a text file. Every reader of text starts here."""
 
+from __future__ import annotations
+
+import codecs
+import csv
+import re
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rfcat.errors import InputError
+
+if TYPE_CHECKING:
+    import numpy as np
+
+MAX_TEXT_BYTES = 500_000_000
+
+_MARKS = {  # UTF-32's marks start with UTF-16's, so they come first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_SIGNATURES = {
+    b"PK\x03\x04": "a zip archive or a workbook",
+    b"\x1f\x8b": "compressed with gzip; unpack it",
+    b"\xd0\xcf\x11\xe0": "an old Office file; save it as .xlsx or CSV",
+    b"%PDF": "a PDF document",
+    b"SQLite format 3": "an SQLite database",
+}
+_HEAD_BYTES = 4096
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_NO_NUMBER = {"", "-", "--", "na", "n/a", "null"}
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    return path.read_text(encoding=encoding or "utf-8-sig")
+    """A file's text, with `\\n` for every kind of line end and no byte-order mark."""
+    return decode(path, encoding)[0]
+
+
+def decode(path: Path, encoding: str | None = None) -> tuple[str, str | None]:
+    """As `read_text`, with the name of the code page if it had to be inferred.
+
+    A byte-order mark decides, then `encoding`; else the file is UTF-16, UTF-8, GBK or cp1252.
+    """
+    if (size := path.stat().st_size) > MAX_TEXT_BYTES:
+        raise InputError(
+            f"{path.name} has {size / 1e6:,.0f} MB, and a text file may have "
+            f"{MAX_TEXT_BYTES / 1e6:,.0f} MB; split it"
+        )
+    data = path.read_bytes()
+    for signature, kind in _SIGNATURES.items():
+        if data.startswith(signature):
+            raise InputError(f"{path.name} is not text: it is {kind}")
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    stated = marked or encoding or _unmarked_utf16(data[:_HEAD_BYTES])
+    inferred = None
+    try:
+        text = data.decode(stated or "utf-8")
+    except LookupError:
+        raise InputError(f"the encoding {encoding!r} is unknown; try gbk or cp1252") from None
+    except UnicodeDecodeError as error:
+        if stated:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"line {line} of {path.name} is not {stated} text; save the file as UTF-8"
+            ) from None
+        text, inferred = _legacy(data)
+    text = text.rstrip("\x1a")  # the end mark of DOS
+    if "\x00" in text or _CONTROL.search(text, 0, _HEAD_BYTES):
+        raise InputError(f"{path.name} is not text: it holds binary data")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"), inferred
+
+
+def _unmarked_utf16(head: bytes) -> str | None:
+    """In UTF-16, mostly Latin text has a zero in every second byte and in few of the others."""
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 50:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _legacy(data: bytes) -> tuple[str, str]:
+    """Tell GBK from Western text.
+
+    Common Chinese characters are pairs of bytes above 0xA0. Accented letters come singly, or as a
+    pair inside a word. Statistical detectors need more prose than a table of numbers holds.
+    """
+    runs = list(re.finditer(rb"[\x80-\xff]+", data[:10_000_000]))
+    chinese = sum(
+        len(run[0]) > 3
+        or (len(run[0]) == 2 and not data[max(run.start() - 1, 0) : run.start()].islower())
+        for run in runs
+    )
+    for name in ["gbk"] * (2 * chinese > len(runs)) + ["cp1252"]:
+        try:
+            return data.decode(name), name
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1"), "latin-1"
+
+
+def read_numbers(path: Path, encoding: str | None = None) -> tuple[np.ndarray, list[str]]:
+    """Columns of numbers as a 2-D array, and the file's title, header and comment lines.
+
+    Spaces, tabs, commas, semicolons or bars part the columns, and decimals may have commas. A
+    comment starts with `#`. A missing value (an empty cell, `-`, `NA`, `NaN`) is NaN.
+    """
+    import numpy as np
+
+    text = read_text(path, encoding).replace("−", "-").replace("\xa0", " ")
+    lines = text.split("\n")
+    first = _first_numbers(lines)
+    remarks = [line.strip() for line in lines[:first] if line.strip()]
+    body = lines[first:]
+    if text.count("#") > sum(line.count("#") for line in remarks):
+        remarks += [line.strip() for line in body if line.lstrip().startswith("#")]
+        body = [line.partition("#")[0] for line in body]
+    delimiter = _delimiter([line for line in body[:200] if line.strip()])
+    plain = body
+    if delimiter != "," and "," in (joined := "\n".join(body)):
+        _refuse_mixed_marks(body, joined, first + 1)
+        plain = joined.replace(",", ".").split("\n")
+    try:
+        return np.loadtxt(plain, delimiter=delimiter, comments=None, ndmin=2), remarks
+    except ValueError:
+        return np.array(_numbers_by_line(body, delimiter, first + 1)), remarks
+
+
+def _first_numbers(lines: list[str]) -> int:
+    """The index of the first row of data. A row with one faulty cell is data, not a header."""
+    for index, line in enumerate(lines):
+        cells = re.findall(r'[^\s,;|"]+', line.partition("#")[0])
+        numbers = [_float(cell) is not None for cell in cells]
+        has_digit = any(character.isdigit() for cell in cells for character in cell)
+        if has_digit and numbers[0] and 2 * sum(numbers) > len(numbers):
+            return index
+        if has_digit and numbers[0] and len(cells) == 2 and re.match(r"[-+.\d]", cells[1]):
+            return index
+    raise InputError("it holds no row of numbers")
+
+
+def _delimiter(sample: list[str]) -> str | None:
+    """What parts the columns; None for any white space."""
+    for mark in ";|":
+        if mark in sample[0]:
+            return mark
+    words = [line.split() for line in sample]
+    decimal = re.compile(r"[^,]+,[^,]+|[^,]+")
+    spaced = len(words[0]) > 1 and all(decimal.fullmatch(word) for word in words[0])
+    if "," in sample[0] and not spaced:
+        return ","
+    tabbed = all(
+        "\t" in line and all(len(cell.split()) < 2 for cell in line.split("\t")) for line in sample
+    )
+    return "\t" if tabbed and len({line.count("\t") for line in sample}) == 1 else None
+
+
+def _refuse_mixed_marks(body: list[str], joined: str, first_line: int) -> None:
+    if "." in joined:
+        number, line = next((n, line) for n, line in enumerate(body, first_line) if "," in line)
+        raise InputError(
+            f"line {number} has a comma in a number ({line.strip()[:60]!r}) though the file has "
+            "decimal points; use one decimal mark and no thousands separator"
+        )
+
+
+def _numbers_by_line(body: list[str], delimiter: str | None, first_line: int) -> list[list[float]]:
+    """The slow way, which takes quotes and missing values, and names a line that it cannot read."""
+    rows: list[list[float]] = []
+    filled = 0
+    for number, line in enumerate(body, first_line):
+        if not line.strip(' \t,;|"'):
+            continue
+        cells = next(csv.reader([line], delimiter=delimiter)) if delimiter else line.split()
+        values = [_float(cell) for cell in cells]
+        if None in values:
+            column = values.index(None)
+            raise InputError(
+                f"line {number}, column {column + 1}: {cells[column].strip()[:40]!r} is not a "
+                "number; mend it, or start the line with #"
+            )
+        if rows and len(values) != len(rows[0]):
+            raise InputError(
+                f"line {number} has {len(values)} columns, and line {first_line} has {len(rows[0])}"
+            )
+        rows.append([value for value in values if value is not None])
+        filled = max(filled, *(index for index, cell in enumerate(cells, 1) if cell.strip()))
+    return [row[:filled] for row in rows]  # without the empty columns that spreadsheets leave
+
+
+def _float(cell: str) -> float | None:
+    cell = cell.strip(' \t"').lower()
+    if cell in _NO_NUMBER:
+        return float("nan")
+    try:
+        return None if "_" in cell else float(cell.replace(",", ".").replace("d", "e"))
+    except ValueError:
+        return None
