@@ -13,8 +13,9 @@ A step is a module with
 """
 
 import os
+from collections import deque
 from collections.abc import Callable, Collection, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -85,22 +86,26 @@ class Runner:
         for _ in track(self._execute(compute, tasks, report), step, len(work), self.progress):
             pass
         self.writer.commit()
-        report.computed.sort()
         report.gather(self.writer, report.computed)
         return report
 
     def _execute(
         self, compute: Callable[..., Result], tasks: Iterator[Task], report: Report
     ) -> Iterator[None]:
-        """Yield once for each finished task. Only a few are in memory at a time."""
-        running: dict[Future[Result], Run] = {}
+        """Yield once for each finished task. Only a few are in memory at a time.
+
+        Runs are stored in the order of their tasks, so that ids do not depend on `jobs`.
+        """
+        running: deque[tuple[Run, Future[Result]]] = deque()
 
         def collect(leave: int) -> Iterator[None]:
-            while len(running) > leave:
-                self.writer.commit()
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    self._store(running.pop(future), future, report)
-                    yield
+            while len(running) > leave or (running and running[0][1].done()):
+                run, future = running.popleft()
+                if not future.done():
+                    self.writer.commit()
+                    wait([future])
+                self._store(run, future, report)
+                yield
 
         with _threads(self.jobs) as pool:
             for run, inputs, parameters in tasks:
@@ -110,8 +115,8 @@ class Runner:
                     yield
                     continue
                 loaded = {k: list(map(self.writer.with_arrays, rows)) for k, rows in inputs.items()}
-                running[pool.submit(compute, run.scope, loaded, parameters)] = run
-                yield from collect(leave=self.jobs)
+                running.append((run, pool.submit(compute, run.scope, loaded, parameters)))
+                yield from collect(leave=2 * self.jobs - 1)
             yield from collect(leave=0)
 
     def _store(self, run: Run, future: Future[Result], report: Report) -> None:
