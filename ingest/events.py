@@ -1,0 +1,152 @@
+"""Earthquakes: QuakeML and ObsPy's other catalogues, FDSN text, and tables such as the USGS's."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from rfcat import times
+from rfcat.catalog.reader import Reader
+from rfcat.errors import InputError
+from rfcat.formats import cells, dates
+from rfcat.formats import columns as usual
+from rfcat.formats.columns import KM, Column
+from rfcat.formats.detect import is_xml, read_with_obspy
+from rfcat.formats.tables import Record, TableSettings, read_table
+from rfcat.geography import position
+from rfcat.results import Precedence, Rejection, Result
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Parameters(TableSettings):
+    """Only tables have settings."""
+
+
+_TIME_PARTS = {
+    "date": "origindate eventdate 日期",
+    "year": "yr yyyy 年",
+    "month": "mo mon 月",
+    "day": "dy dd 日",
+    "day_of_year": "doy jday julday julianday",
+    "hour": "hr hh 时",
+    "minute": "min mi 分",
+    "second": "sec ss seconds 秒",
+}
+#: A row's magnitude is the first of these that it has.
+_MAGNITUDES = {"magnitude": "mag m 震级", "mw": "", "ms": "", "mb": "", "ml": ""}
+_MAGNITUDE_LIMITS = (-5, 10)
+_DEPTH = Column("depth_km", "depth dep evdp eventdepth 深度 震源深度", units=KM, limits=(-10, 800))
+COLUMNS = (
+    Column("event_time", "time origintime datetime origin timeutc utc 发震时刻 时间", "time"),
+    replace(usual.LATITUDE, spellings="lat evla eventlatitude 纬度", required=True),
+    replace(usual.LONGITUDE, spellings="lon long lng evlo eventlongitude 经度", required=True),
+    _DEPTH,
+    *(Column(name, others, limits=_MAGNITUDE_LIMITS) for name, others in _MAGNITUDES.items()),
+    *(Column(name, others, "text") for name, others in _TIME_PARTS.items()),
+)
+
+
+def read(path: Path, parameters: Parameters, catalog: Reader) -> Result:
+    try:
+        if is_xml(path):
+            raise InputError("it is XML, but not whole QuakeML or another known catalogue")
+        return _from_table(path, parameters)
+    except InputError:
+        if (found := read_with_obspy(path, "event")) is None:
+            raise
+    return _from_catalogue(*found)
+
+
+def _from_table(path: Path, parameters: Parameters) -> Result:
+    table = read_table(path, COLUMNS, parameters, _join_time)
+    if not {"event_time", "date", "year"} & table.headings.keys():
+        raise InputError("it has no column of origin times; name it with `columns.event_time`")
+    result = Result()
+
+    def add(record: Record) -> None:
+        magnitude = next((record[name] for name in _MAGNITUDES if record[name] is not None), None)
+        place = record["latitude"], record["longitude"]
+        _add_origin(result, record["event_time"], place, record["depth_km"], magnitude)
+
+    table.each(add)
+    table.report(result)
+    for name, found in {"depth_km": {"depth_km"}, "magnitude": set(_MAGNITUDES)}.items():
+        if not found & table.headings.keys():
+            result.note(f"it has no column {name}; if it should, name it with `columns.{name}`")
+    return result
+
+
+def _join_time(texts: dict[str, str]) -> None:
+    """Put a date and a time of day that lie in several columns into `event_time`."""
+    part = {
+        name: text
+        for name in ("event_time", *_TIME_PARTS)
+        if (text := texts.get(name, "")).lower() not in cells.MISSING
+    }
+    time = part.get("event_time", "")
+    if {"hour", "minute"} <= part.keys() and not dates.has_clock(time):
+        seconds = part.get("second", "" if "second" in texts else "0")
+        time = f"{time} {part['hour']}:{part['minute']}:{seconds}".strip()
+    if re.match(r"\d{1,2}:|\d{6}(\.\d*)?$", time) or not time:
+        if {"year", "month", "day"} <= part.keys():
+            part.setdefault("date", "{year}-{month}-{day}".format(**part))
+        elif {"year", "day_of_year"} <= part.keys():
+            part.setdefault("date", "{year}-{day_of_year:0>3}".format(**part))
+        time = f"{part.get('date', '')} {time}".strip()
+    if not dates.has_clock(cells.tidy(time)):
+        raise Rejection("bad event_time", f"{time!r} has no time of day; write 2010-02-27T06:34:11")
+    texts["event_time"] = time
+
+
+def _from_catalogue(events: Any, warnings: list[str]) -> Result:
+    result = Result(notes=list(dict.fromkeys(warnings)))
+    for number, event in enumerate(events, 1):
+        try:
+            _add_event(result, event)
+        except InputError as error:
+            result.reject(f"event {number}", error)
+    if not result.table("origins"):
+        causes = [f"; {row['item']}: {row['cause']}" for row in result.table("rejected_items")]
+        raise InputError(f"it has no usable event{''.join(causes[:3])}")
+    return result
+
+
+def _add_event(result: Result, event: Any) -> None:
+    origin = _preferred(event.origins, event.preferred_origin_id)
+    if origin is None or any(origin[name] is None for name in ("time", "latitude", "longitude")):
+        raise Rejection("no origin with a time and a place")
+    depth_km = None if origin.depth is None else origin.depth / 1000
+    magnitude = getattr(_preferred(event.magnitudes, event.preferred_magnitude_id), "mag", None)
+    for name, value, (low, high) in (
+        ("depth_km", depth_km, _DEPTH.limits),
+        ("magnitude", magnitude, _MAGNITUDE_LIMITS),
+    ):
+        if value is not None and not low <= value <= high:
+            raise Rejection(f"bad {name}", f"{value:g} at {origin.time} is outside {low} to {high}")
+    place = position(float(origin.latitude), float(origin.longitude))
+    _add_origin(result, origin.time.timestamp, place, depth_km, magnitude)
+
+
+def _preferred(items: list[Any], wanted_id: Any) -> Any:
+    """The origin or magnitude that an event prefers, else its first."""
+    return next((x for x in items if x.resource_id == wanted_id), items[0] if items else None)
+
+
+def _add_origin(
+    result: Result,
+    time_s: float,
+    place: tuple[float, float],
+    depth_km: float | None,
+    magnitude: float | None,
+) -> None:
+    result.add(
+        "origins",
+        precedence=Precedence.LIST,
+        event_time=times.to_text(time_s),
+        latitude=place[0],
+        longitude=place[1],
+        depth_km=depth_km,
+        magnitude=magnitude,
+    )

@@ -1,0 +1,159 @@
+"""Station positions and channels: StationXML and ObsPy's other inventories, FDSN text, tables."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from rfcat import times
+from rfcat.catalog.reader import Reader
+from rfcat.errors import InputError
+from rfcat.formats import columns as usual
+from rfcat.formats.columns import DEGREES, Column
+from rfcat.formats.detect import is_xml, read_with_obspy
+from rfcat.formats.tables import Record, TableSettings, read_table
+from rfcat.geography import distance_km, position
+from rfcat.parameters import setting
+from rfcat.results import Precedence, Rejection, Result, Row, station_id
+from rfcat.sites import network_and_code
+
+VERSION = 1
+
+#: Two rows for one station and epoch may differ by this much, as sensors in one vault do.
+SAME_PLACE_KM = 1.0
+
+
+@dataclass(frozen=True)
+class Parameters(TableSettings):
+    network: str | None = setting(None, "Network of rows that name none")
+
+
+COLUMNS = (
+    replace(usual.STATION, required=True),
+    replace(usual.LATITUDE, required=True),
+    replace(usual.LONGITUDE, required=True),
+    *(usual.ELEVATION, usual.NETWORK, usual.NOTE),
+    Column("start_time", "start startdate ondate opened", "time"),
+    Column("end_time", "end enddate offdate closed", "time"),
+    Column("location", "loc locationcode", "code"),
+    Column("channel", "cha chan channelcode", "code"),
+    Column("azimuth_deg", "azimuth az", units=DEGREES, limits=(-360, 360)),
+    Column("dip_deg", "dip", units=DEGREES, limits=(-90, 90)),
+    Column("sensitivity", "scale"),
+)
+
+
+def read(path: Path, parameters: Parameters, catalog: Reader) -> Result:
+    try:
+        if is_xml(path):
+            raise InputError("it is XML, but not whole StationXML or another known inventory")
+        return _from_table(path, parameters)
+    except InputError:
+        if (found := read_with_obspy(path, "inventory")) is None:
+            raise
+    return _from_inventory(*found)
+
+
+def _from_table(path: Path, parameters: Parameters) -> Result:
+    with path.open("rb") as file:
+        fdsn = file.read(100).replace(b" ", b"").lower().startswith(b"#network|station|")
+    if fdsn:  # its standard has metres
+        parameters = replace(parameters, units={"elevation_m": "m"} | parameters.units)
+    table = read_table(path, COLUMNS, parameters)
+    result = Result()
+    epochs: dict[tuple[Any, ...], Record] = {}
+
+    def add(record: Record) -> None:
+        names = network_and_code(record["network"], record["station"], parameters.network)
+        epoch = _epoch(station_id(*names), record["start_time"], record["end_time"])
+        first = epochs.setdefault(tuple(epoch.values()), record)
+        place = record["latitude"], record["longitude"]
+        if (apart_km := distance_km(*place, first["latitude"], first["longitude"])) > SAME_PLACE_KM:
+            raise Rejection(
+                "two positions for one station",
+                f"{record['station']} is {apart_km:,.0f} km from where line {first.line} has it; "
+                "give networks, or start and end times",
+            )
+        if first is record:
+            _add_position(result, epoch, *place, record["elevation_m"], record["note"])
+        if record["channel"]:
+            sensor = (record[name] for name in ("azimuth_deg", "dip_deg", "sensitivity"))
+            _add_channel(result, epoch, record["location"], record["channel"], *sensor)
+
+    table.each(add)
+    table.report(result)
+    if table.others and not fdsn:
+        result.note(f"not read: the columns {', '.join(table.others)}")
+    return result
+
+
+def _from_inventory(inventory: Any, warnings: list[str]) -> Result:
+    result = Result(notes=list(dict.fromkeys(warnings)))
+    for network in inventory:
+        for station in network:
+            try:
+                _add_station(result, station_id(network.code, station.code), station)
+            except InputError as error:
+                result.reject(f"{network.code}.{station.code}", error)
+    if not result.table("station_positions"):
+        causes = [f"; {row['item']}: {row['cause']}" for row in result.table("rejected_items")]
+        raise InputError(f"it has no usable station{''.join(causes[:3])}")
+    return result
+
+
+def _add_station(result: Result, key: str, station: Any) -> None:
+    def epoch(item: Any) -> Row:
+        dates = (item.start_date, item.end_date)
+        return _epoch(key, *(None if date is None else date.timestamp for date in dates))
+
+    place = position(float(station.latitude), float(station.longitude))
+    elevation_m = _float(station.elevation)
+    low, high = usual.ELEVATION.limits
+    if elevation_m is not None and not low <= elevation_m <= high:
+        # ObsPy gives 0°, 0° and 123,456 m for RESP files, which have no position.
+        raise Rejection("no real position", f"its elevation is {elevation_m:g} m")
+    _add_position(result, epoch(station), *place, elevation_m, None)
+    for channel in station:
+        overall = channel.response.instrument_sensitivity if channel.response else None
+        sensor = map(_float, (channel.azimuth, channel.dip, overall.value if overall else None))
+        try:
+            _add_channel(result, epoch(channel), channel.location_code, channel.code, *sensor)
+        except InputError as error:
+            result.reject(f"{key}.{channel.location_code}.{channel.code}", error, key)
+
+
+def _epoch(key: str, start_s: float | None, end_s: float | None) -> Row:
+    start, end = (None if value is None else times.to_text(value) for value in (start_s, end_s))
+    if start and end and end < start:
+        raise Rejection("bad end_time", f"{end} is before the start, {start}")
+    return {"station_id": key, "start_time": start, "end_time": end}
+
+
+def _add_position(
+    result: Result,
+    epoch: Row,
+    latitude: float,
+    longitude: float,
+    elevation_m: float | None,
+    note: str | None,
+) -> None:
+    place = {"latitude": latitude, "longitude": longitude, "elevation_m": elevation_m}
+    result.add("station_positions", **epoch, **place, precedence=Precedence.LIST, note=note)
+
+
+def _add_channel(
+    result: Result, epoch: Row, location: str | None, channel: str, *sensor: float | None
+) -> None:
+    azimuth_deg, dip_deg, sensitivity = sensor
+    result.add(
+        "channels",
+        **epoch,
+        location=(location or "").strip("- "),
+        channel=channel,
+        azimuth_deg=None if azimuth_deg is None else azimuth_deg % 360,
+        dip_deg=dip_deg,
+        sensitivity=sensitivity or None,
+    )
+
+
+def _float(value: Any) -> float | None:
+    return None if value is None else float(value)

@@ -1,0 +1,332 @@
+"""Results at stations or sites: Moho depth, Vp/Vs, velocities and low-velocity zones."""
+
+import json
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+from rfcat import elastic
+from rfcat.catalog.reader import Reader
+from rfcat.errors import InputError
+from rfcat.formats import columns as usual
+from rfcat.formats.columns import DEGREES, KM, KM_PER_S, PERCENT, Column, folded
+from rfcat.formats.tables import Record, Table, TableSettings, read_table
+from rfcat.geography import Sector
+from rfcat.methods import UNSPECIFIED, Technique, method_name, technique_of
+from rfcat.parameters import setting
+from rfcat.paths import portable
+from rfcat.results import Precedence, Rejection, Result, Row
+from rfcat.sites import Gazetteer, Site, network_and_code
+
+VERSION = 1
+READS_CATALOG = True
+
+
+@dataclass(frozen=True)
+class Parameters(TableSettings):
+    method: str | None = setting(None, "Method of rows that name none, such as hk")
+    technique: Technique | None = setting(None, "Technique of rows whose method does not show it")
+    network: str | None = setting(None, "Network of rows that name none")
+    sectors: tuple[Sector, ...] = setting((), "Back-azimuths of named sectors, as in NE:20-50")
+    datum: Literal["surface", "sea level"] = setting("surface", "What the Moho is measured from")
+    region: tuple[float, float, float, float] | None = setting(
+        None, "Keep only rows within west,east,south,north, in degrees", least=-180, most=360
+    )
+    exclude_studies: tuple[str, ...] = setting((), "Studies whose rows are left out")
+    same_station_km: float = setting(
+        25.0, "Distance in km within which a code names the station that is known", above=0
+    )
+
+    def __post_init__(self) -> None:
+        if self.region and not -90 <= self.region[2] < self.region[3] <= 90:
+            raise InputError(f"Write region as west,east,south,north, not as {self.region}.")
+
+
+_DEPTH = (0.0, 150.0)
+_MOHO = Column(
+    "moho_km",
+    "moho h mohodepth depthtomoho thickness crustalthickness crustthickness 地壳厚度 莫霍面深度",
+    units=KM,
+    limits=(1, 150),
+)
+_VP_VS = Column("vp_vs", "vpvs vpvsratio kappa k κ 波速比", limits=(1.01, 5))
+_VP = Column("vp_km_s", "vp meanvp averagevp", units=KM_PER_S, limits=(0.1, 9.99))
+_VS = Column("vs_km_s", "vs meanvs averagevs", units=KM_PER_S, limits=(0.05, 5.99))
+_POISSON = Column("poisson", "poisson poissonratio poissonsratio pr ν 泊松比", limits=(-99, 0.5))
+
+#: What makes a row an estimate.
+RESULTS = (
+    *(_MOHO, _VP_VS, _VP, _VS, _POISSON),
+    Column("bulk_sound_km_s", "bulksound bulksoundspeed vb vφ", units=KM_PER_S, limits=(0.1, 10)),
+    Column("sediment_km", "sediment sediments sedimentthickness", units=KM, limits=_DEPTH),
+    Column("positive_discontinuity_km", "positivediscontinuity", units=KM, limits=_DEPTH),
+    Column("negative_discontinuity_km", "negativediscontinuity", units=KM, limits=_DEPTH),
+    Column("category", "cat", "integer", limits=(1, 3)),
+)
+DETAILS = (
+    _MOHO.error("moho_err_km"),
+    _VP_VS.error("vp_vs_err"),
+    _VP.error("vp_err_km_s"),
+    _VS.error("vs_err_km_s"),
+    _POISSON.error("poisson_err"),
+    Column("n_traces", "n nrf nrfs ntrace numrf traces nevents", "integer", limits=(0, 1e9)),
+    Column("gauss", "gaussian gaussianwidth gausswidth", limits=(0.01, 100)),
+    Column("zone", "tectoniczone tectonicunit terrane", "text"),
+    Column("sector", "bazsector quadrant", "text"),
+    Column("sector_from_deg", "sectorfrom bazmin", units=DEGREES, limits=(0, 360)),
+    Column("sector_to_deg", "sectorto bazmax", units=DEGREES, limits=(0, 360)),
+)
+#: Depths from other techniques, printed beside a station's own. Each makes a row of its own.
+QUOTED = {
+    method: Column(f"{method}_moho_km", f"{method}moho moho{method}", units=KM, limits=(1, 150))
+    for method in ("refraction", "reflection", "gravity", "tomography")
+}
+_LEVELS = {"upper": "upper", "middle": "middle", "mid": "middle", "lower": "lower"}
+LVZ = (
+    Column("has_lvz", "lvz lowvelocityzone", "flag"),
+    Column(
+        "level",
+        "lvzlevel",
+        "text",
+        choices={word + end: level for word, level in _LEVELS.items() for end in ("", "crust")},
+    ),
+    Column("top_km", "top lvztop", units=KM, limits=(0, 400)),
+    Column("bottom_km", "bottom base lvzbottom", units=KM, limits=(0.01, 400)),
+    Column("reduction_percent", "reduction vsreduction", units=PERCENT, limits=(0, 100)),
+)
+COLUMNS = (
+    *(usual.STATION, usual.LATITUDE, usual.LONGITUDE, *RESULTS, *DETAILS, *QUOTED.values(), *LVZ),
+    *(usual.NETWORK, usual.ELEVATION, usual.NOTE),
+    Column("study", "author authors reference ref", "text"),
+    Column("method", "方法", "text"),
+    Column("technique", "", "text", choices={folded(x): x for x in get_args(Technique)}),
+)
+
+#: Columns of the views that mean nothing outside the catalogue that they came from.
+_KEYS = ("run_id", "estimate_id")
+_VELOCITIES = ("vp_km_s", "vp_err_km_s", "vs_km_s", "vs_err_km_s", "bulk_sound_km_s")
+
+
+def read(path: Path, parameters: Parameters, catalog: Reader) -> Result:
+    table = _read(path, parameters)
+    result = Result()
+    gazetteer = Gazetteer(catalog, portable(path, catalog.folder), parameters.same_station_km)
+    _exclude_studies(table, parameters.exclude_studies, result)
+    _cut_to_region(table, parameters.region, result)
+    table.records.sort(key=lambda record: record["latitude"] is None)  # these lend their positions
+    table.each(lambda record: _locate(record, gazetteer, parameters))
+    table.records.sort(key=lambda record: record.line)
+    _cut_to_region(table, parameters.region, result)
+    table.each(lambda record: _add(record, table, parameters, result))
+    table.report(result)
+    _add_positions(table, result)
+    for note in gazetteer.notes + _advice(table, result):
+        result.note(note)
+    return result
+
+
+def _read(path: Path, parameters: Parameters) -> Table:
+    table = read_table(path, COLUMNS, parameters)
+    if "has_lvz" not in table.headings and table.headings.keys() & {x.name for x in LVZ}:
+        table = read_table(path, [x for x in COLUMNS if x not in LVZ], parameters)
+    wanted = {column.name for column in (*RESULTS, *QUOTED.values(), LVZ[0])}
+    found = ", ".join([*(heading.text for heading in table.headings.values()), *table.others])
+    if not wanted & table.headings.keys():
+        raise InputError(
+            f"it has no column of results, only {found}; name one, as with `columns.moho_km`, "
+            "or ingest a list of positions as `stations`"
+        )
+    if not {"station", "latitude"} & table.headings.keys():
+        raise InputError(
+            f"it has neither stations nor positions, only {found}; name them, as with "
+            "`columns.station`"
+        )
+    return table
+
+
+def _exclude_studies(table: Table, studies: tuple[str, ...], result: Result) -> None:
+    counts = Counter((record["study"] or "").lower() for record in table.records)
+    for study in studies:
+        if count := counts[study.lower()]:
+            why = Rejection("study excluded", f"{count:,} rows", "exclude_studies")
+            result.reject(f"{table.name}, {study}", why)
+        else:
+            result.note(f"no row is from {study}, which `exclude_studies` names")
+    unwanted = {study.lower() for study in studies}
+    kept = [record for record in table.records if (record["study"] or "").lower() not in unwanted]
+    if table.records and not kept:
+        raise InputError("`exclude_studies` leaves none of its rows")
+    table.records = kept
+
+
+def _cut_to_region(table: Table, region: tuple[float, ...] | None, result: Result) -> None:
+    """Rows outside are counted, not listed: a global table has tens of thousands."""
+    if region is None:
+        return
+    west, east, south, north = region
+    width = (east - west) % 360 or 360
+    kept = [
+        record
+        for record in table.records
+        if record["latitude"] is None
+        or (south <= record["latitude"] <= north and (record["longitude"] - west) % 360 <= width)
+    ]
+    if table.records and not kept:
+        raise InputError(f"none of its rows lies in `region`, west,east,south,north = {region}")
+    if outside := len(table.records) - len(kept):
+        result.reject(table.name, Rejection("outside the region", f"{outside:,} rows", "region"))
+    table.records = kept
+
+
+def _locate(record: Record, gazetteer: Gazetteer, parameters: Parameters) -> None:
+    """Add the row's `station_id` and what is known of its place; `own` is what the row gave."""
+    place = {name: record[name] for name in ("latitude", "longitude", "elevation_m")}
+    if record["station"] is None:
+        if record["latitude"] is None:
+            raise Rejection("no station and no position")
+        return
+    names = network_and_code(record["network"], record["station"], parameters.network)
+    site = gazetteer.complete(Site(*names, **place))
+    record.values |= {name: getattr(site, name) for name in place}
+    record.values |= {"station_id": site.id, "own": place}
+
+
+def _add(record: Record, table: Table, parameters: Parameters, result: Result) -> None:
+    """Add all that a row gives, or nothing if any of it is wrong."""
+    shared = _take(record, "station_id", "study", "latitude", "longitude", "note")
+    extra = {key: text for key, text in record.extra.items() if key not in _KEYS}
+    rows: list[tuple[str, Row]] = []
+    if "has_lvz" in table.headings:
+        rows.append(("lvz_findings", shared | _finding(record, extra)))
+    shared |= _take(record, "elevation_m")
+    if any(record[column.name] is not None for column in RESULTS):
+        rows.append(("estimates", shared | _estimate(record, parameters, extra)))
+    for method, column in QUOTED.items():
+        if (depth_km := record[column.name]) is not None:
+            moho_km = _below_surface(depth_km, record, parameters)
+            rows.append(
+                ("estimates", shared | {"method": method, "technique": method, "moho_km": moho_km})
+            )
+    if not rows:
+        raise Rejection("no result in the row", record["station"])
+    for name, row in rows:
+        result.add(name, **row)
+
+
+def _take(record: Record, *names: str) -> Row:
+    return {name: record[name] for name in names}
+
+
+def _finding(record: Record, extra: dict[str, str]) -> Row:
+    """A low-velocity zone. In its table, Vs is the zone's and not the crust's."""
+    row = _take(record, *(column.name for column in LVZ))
+    row["vs_km_s"] = record.values.pop("vs_km_s", None)
+    if row["bottom_km"] is not None and row["bottom_km"] <= (row["top_km"] or 0):
+        raise Rejection("bad bottom_km", f"{row['bottom_km']:g} is not below {row['top_km']:g}")
+    remarks = [record["note"], *(f"{key}: {text}" for key, text in extra.items())]
+    return row | {"note": "; ".join(filter(None, remarks)) or None}
+
+
+def _estimate(record: Record, parameters: Parameters, extra: dict[str, Any]) -> Row:
+    row = _take(record, *(column.name for column in (*RESULTS, *DETAILS)))
+    method = method_name(record["method"] or parameters.method or UNSPECIFIED)
+    shown = None if method == UNSPECIFIED else technique_of(method)
+    fallback = "receiver function" if method == UNSPECIFIED else "other"
+    technique = record["technique"] or shown or parameters.technique or fallback
+    _derive_ratios(row)
+    if method == "hk":  # it assumes Vp, so that no velocity is a measurement
+        extra = extra | {f"assumed_{x}": row[x] for x in _VELOCITIES if row[x] is not None}
+        row |= dict.fromkeys(_VELOCITIES)
+    elif row["vp_km_s"] and row["vs_km_s"] and row["bulk_sound_km_s"] is None:
+        row["bulk_sound_km_s"] = round(elastic.bulk_sound(row["vp_km_s"], row["vs_km_s"]), 4)
+    if row["moho_km"] is not None:
+        row["moho_km"] = _below_surface(row["moho_km"], record, parameters)
+    return row | {
+        **_sector(record, parameters.sectors),
+        "method": method,
+        "technique": technique,
+        "extra": json.dumps(extra, ensure_ascii=False) if extra else None,
+    }
+
+
+def _derive_ratios(row: Row) -> None:
+    """Fill in Vp/Vs and Poisson's ratio where they are not printed."""
+    vp, vs = row["vp_km_s"], row["vs_km_s"]
+    if vp and vs and 3 * vp**2 <= 4 * vs**2:
+        raise Rejection("Vp too low for Vs", f"Vp {vp:g} and Vs {vs:g} km/s; are they swapped?")
+    if row["vp_vs"] is None and vp and vs:
+        row["vp_vs"] = round(vp / vs, 4)
+    if row["vp_vs"] is None and row["poisson"] is not None and row["poisson"] < 0.5:
+        row["vp_vs"] = round(elastic.vp_vs(row["poisson"]), 4)
+    if row["poisson"] is None and row["vp_vs"] is not None:
+        row["poisson"] = round(elastic.poisson(row["vp_vs"]), 4)
+
+
+def _below_surface(depth_km: float, record: Record, parameters: Parameters) -> float:
+    if parameters.datum == "surface":
+        return depth_km
+    if record["elevation_m"] is None:
+        detail = "a Moho below sea level needs one; add a column, or ingest the stations first"
+        raise Rejection("no elevation", detail)
+    moho_km: float = round(depth_km + record["elevation_m"] / 1000, 6)
+    if not 0 < moho_km <= _DEPTH[1]:
+        raise Rejection("bad moho_km", f"it would lie {moho_km:g} km below the surface")
+    return moho_km
+
+
+def _sector(record: Record, sectors: tuple[Sector, ...]) -> Row:
+    """A name such as NE gets no azimuths by itself: few studies mean the whole quadrant."""
+    name, start, end = record["sector"], record["sector_from_deg"], record["sector_to_deg"]
+    if (start is None) != (end is None):
+        raise Rejection("half a sector", "it needs both sector_from_deg and sector_to_deg")
+    if name is None or name.lower() == "all":
+        name = None if start is None else f"{start:g}-{end:g}"
+    elif name.isalpha() and len(name) < 4:
+        name = name.upper()
+    if name and start is None:
+        sector = next((x for x in sectors if x.name.lower() == name.lower()), None)
+        if sector is None and name[-1].isdigit() and ("-" in name or "–" in name):
+            sector = Sector.parse(name)
+        if sector:
+            name, start, end = sector.name, sector.from_deg, sector.to_deg
+    return {"sector": name, "sector_from_deg": start, "sector_to_deg": end}
+
+
+def _add_positions(table: Table, result: Result) -> None:
+    """Only a position that the table gives is its own report of the station."""
+    places: dict[str, Row] = {}
+    for record in table.records:
+        if record["own"] and record["own"]["latitude"] is not None:
+            places.setdefault(record["station_id"], record["own"])
+    for station, place in places.items():
+        result.add("station_positions", station_id=station, precedence=Precedence.RESULT, **place)
+
+
+def _advice(table: Table, result: Result) -> list[str]:
+    estimates = result.table("estimates")
+    topics = {
+        "no position is known for {}, so maps leave them out; add latitude and longitude, or "
+        "ingest their `stations` and then this table again": [
+            record["station"] for record in table.records if record["latitude"] is None
+        ],
+        "the methods {} do not count as receiver functions; set `technique` if they are": [
+            row["method"]
+            for row in estimates
+            if row["technique"] == "other"
+            and not technique_of(row["method"])
+            and "technique" not in table.headings
+        ],
+        "the sectors {} have no back-azimuths; set `sectors`, as in NE:20-50": [
+            row["sector"] for row in estimates if row.get("sector") and row["sector_to_deg"] is None
+        ],
+        "kept as text, not read: the columns {}; `columns` can say what they are": [
+            name for name in table.others if name not in _KEYS
+        ],
+    }
+    return [text.format(_some(names)) for text, names in topics.items() if names]
+
+
+def _some(names: list[str], most: int = 8) -> str:
+    names = list(dict.fromkeys(names))
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

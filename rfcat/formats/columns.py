@@ -1,0 +1,215 @@
+"""Declare the columns of a table, and recognise them in a header."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from rfcat.errors import InputError, unknown
+
+#: Text is kept as it is, a code is put in capitals, and a time is in seconds since 1970.
+Kind = Literal["text", "code", "number", "integer", "flag", "latitude", "longitude", "time"]
+
+# Units as `folded` spells them, with the factor to the first.
+KM = {"km": 1.0, "kilometres": 1.0, "kilometers": 1.0, "m": 1e-3, "metres": 1e-3, "meters": 1e-3}
+METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "masl": 1.0, "km": 1e3, "ft": 0.3048}
+KM_PER_S = {"kms": 1.0, "kms1": 1.0, "kmsec": 1.0, "ms": 1e-3, "ms1": 1e-3, "msec": 1e-3}
+SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0}
+DEGREES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "dd": 1.0}
+PERCENT = {"percent": 1.0, "pct": 1.0}
+
+_ERROR_WORDS = ("err", "error", "std", "sd", "stdev", "unc", "uncertainty")
+_OTHER_ZONE = re.compile(r"(utc|gmt)\s*[-+]\s*0?[1-9]|local|bjt|cst|beijing|北京", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that a reader takes.
+
+    `spellings` are its other names, parted by spaces and without units; case and punctuation do
+    not count. `limits` are inclusive, in the first of `units`. `error_of` names the column whose
+    `35.0 ± 2.0` fills this one. `choices` maps the folded spellings of a text to its values.
+    """
+
+    name: str
+    spellings: str = ""
+    kind: Kind = "number"
+    units: Mapping[str, float] = field(default_factory=dict)
+    limits: tuple[float, float] = (-math.inf, math.inf)
+    required: bool = False
+    error_of: str | None = None
+    choices: Mapping[str, str] = field(default_factory=dict)
+
+    def error(self, name: str) -> "Column":
+        """The column of this one's uncertainty, spelt as in `H_err`, `dH` or `sigma H`."""
+        spellings = [
+            spelling
+            for own in self.spellings.split()
+            for spelling in (
+                *(own + word for word in (*_ERROR_WORDS, "sigma")),
+                *(word + own for word in (*_ERROR_WORDS, "sigma", "σ", "d", "δ")),
+            )
+        ]
+        limits = (0, self.limits[1])
+        return Column(name, " ".join(spellings), "number", self.units, limits, error_of=self.name)
+
+
+def _towards(positive: str, negative: str) -> dict[str, float]:
+    return DEGREES | {
+        unit + word: sign
+        for name, sign in ((positive, 1.0), (negative, -1.0))
+        for word in (name, name[0])
+        for unit in ("", "deg", "degrees")
+    }
+
+
+NETWORK = Column("network", "net netw networkcode knetwk 台网 台网代码", "code")
+STATION = Column(
+    "station",
+    "sta stn stat stationcode stacode code stationname kstnm 台站 台站代码 台站名",
+    "code",
+)
+LATITUDE = Column("latitude", "lat stla 纬度", "latitude", _towards("north", "south"), (-90, 90))
+LONGITUDE = Column(
+    "longitude", "lon long lng stlo 经度", "longitude", _towards("east", "west"), (-180, 360)
+)
+ELEVATION = Column(
+    "elevation_m",
+    "elevation elev ele altitude alt stel 高程 海拔",
+    "number",
+    METRES,
+    (-12000, 9000),
+)
+NOTE = Column("note", "notes comment comments remark remarks 备注", "text")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A declared column as one table has it. `unit` is None where nothing states one."""
+
+    column: Column
+    index: int
+    text: str
+    unit: str | None
+
+    @property
+    def factor(self) -> float:
+        return self.column.units.get(self.unit or "", 1.0)
+
+
+def words(text: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    for sign, word in (("±", "err"), ("+/-", "err"), ("°", "deg"), ("%", "percent")):
+        text = text.replace(sign, f" {word} ")
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
+
+
+def folded(text: str) -> str:
+    """A name without its case, spaces and punctuation."""
+    return "".join(words(text))
+
+
+class Vocabulary:
+    """The names of some columns, with the user's own `names` and `units` for them."""
+
+    def __init__(
+        self, columns: Sequence[Column], names: Mapping[str, str], units: Mapping[str, str]
+    ) -> None:
+        self.columns = {column.name: column for column in columns}
+        for name in (names.keys() | units.keys()) - self.columns.keys():
+            raise unknown("column", name, self.columns)
+        self.names, self.units = names, {name: folded(unit) for name, unit in units.items()}
+        for name, unit in self.units.items():
+            if unit not in self.columns[name].units:
+                raise unknown(f"unit of {name}", units[name], self.columns[name].units)
+        self._given = {
+            folded(text): self.columns[name] for name, text in names.items() if text != "none"
+        }
+        self._usual = {
+            folded(spelling): column
+            for column in columns
+            if column.name not in names
+            for spelling in (column.name, *column.spellings.split())
+        }
+
+    @property
+    def numbered(self) -> bool:
+        """Whether the user gives columns by number, as for a table with no header."""
+        return bool(self.names) and all(text.isdecimal() for text in self.names.values())
+
+    def count(self, cells: Sequence[str]) -> int:
+        """How many different columns a row names."""
+        return len({found[0].name for cell in cells if (found := self._find(cell))})
+
+    def headings(self, header: Sequence[str]) -> dict[str, Heading]:
+        """The declared columns in a header. Refuses one that is doubled or in an unknown unit."""
+        candidates: dict[str, list[Heading]] = {}
+        before = None
+        for index, text in enumerate(header):
+            found = self._find(text) or self._error_after(before, text)
+            before = found[0] if found else None
+            if found:
+                column, unit = found
+                heading = Heading(column, index, text, self.units.get(column.name, unit))
+                candidates.setdefault(column.name, []).append(heading)
+        for name, text in self.names.items():
+            if name not in candidates and text != "none":
+                raise unknown(f"heading for {name}", text, header)
+        return {name: _checked(_only(found)) for name, found in candidates.items()}
+
+    def _find(self, text: str) -> tuple[Column, str | None] | None:
+        """The column that a heading names, and what it gives as the unit."""
+        if len(text) > 100:
+            return None
+        parts = words(text)
+        bracketed = re.fullmatch(r"(.+?)[(\[（](.*)[)\]）]", text)
+        for known in (self._given, self._usual):
+            for cut in range(1, len(parts)):
+                unit = "".join(parts[cut:]).removeprefix("in")
+                column = known.get("".join(parts[:cut]))
+                if column and unit in column.units:
+                    return column, unit
+            if column := known.get("".join(parts)):
+                endings = ("".join(parts[cut:]) for cut in range(1, len(parts)))
+                return column, next((unit for unit in endings if unit in column.units), None)
+            if bracketed and (column := known.get(folded(bracketed[1]))):
+                return column, folded(bracketed[2]) if column.units else None
+        return None
+
+    def _error_after(self, before: Column | None, text: str) -> tuple[Column, str | None] | None:
+        """A heading such as `±` or `error (km)` belongs to the column on its left."""
+        first, *rest = words(text) or [""]
+        for column in self.columns.values():
+            if before and column.error_of == before.name and first in _ERROR_WORDS:
+                unit = "".join(rest)
+                if not unit or unit in column.units:
+                    return column, unit or None
+        return None
+
+
+def _only(found: list[Heading]) -> Heading:
+    name = found[0].column.name
+    exact = [heading for heading in found if folded(heading.text) == folded(name)]
+    if len(exact or found) > 1:
+        raise InputError(
+            f"the columns {' and '.join(repr(heading.text) for heading in found)} could each be "
+            f"{name}; rename one, or choose with `columns.{name}`"
+        )
+    return (exact or found)[0]
+
+
+def _checked(heading: Heading) -> Heading:
+    column = heading.column
+    if heading.unit and heading.unit not in column.units:
+        raise InputError(
+            f"the column {heading.text!r} has a unit that is not known; "
+            f"set `units.{column.name}` to one of {', '.join(column.units)}"
+        )
+    if column.kind == "time" and _OTHER_ZONE.search(heading.text):
+        raise InputError(
+            f"the column {heading.text!r} is not in UTC; convert it, or end each time with its "
+            "offset, as in +08:00, and rename the column"
+        )
+    return heading

@@ -1,0 +1,49 @@
+"""Let ObsPy read the station and event files whose format it recognises."""
+
+import warnings
+from pathlib import Path
+from typing import Any, Literal
+
+from rfcat.errors import InputError
+
+#: Tables are left to rfcat's own reader, which goes on after a bad row.
+_TABLES = ("STATIONTXT", "CSV", "CSZ", "EVENTTXT")
+
+
+def is_xml(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<")
+
+
+def read_with_obspy(
+    path: Path, kind: Literal["inventory", "event"]
+) -> tuple[Any, list[str]] | None:
+    """An Inventory or a Catalog, and ObsPy's warnings; None if the format is none of ObsPy's."""
+    import obspy
+    from obspy.core.util.base import ENTRY_POINTS
+    from obspy.core.util.misc import buffered_load_entry_point
+
+    reader = obspy.read_inventory if kind == "inventory" else obspy.read_events
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        for name, entry in ENTRY_POINTS[kind].items():
+            fits = buffered_load_entry_point(
+                entry.dist.name, f"obspy.plugin.{kind}.{name}", "isFormat"
+            )
+            if name in _TABLES or not _fits(fits, path):
+                continue
+            caught.clear()
+            try:
+                with path.open("rb") as file:  # given a name, ObsPy takes [ and * as patterns
+                    content = reader(file, format=name)
+            except Exception as error:
+                raise InputError(f"it is not valid {name}: {error}") from None
+            return content, [str(x.message) for x in caught if x.category is UserWarning]
+    return None
+
+
+def _fits(is_format: Any, path: Path) -> bool:
+    try:
+        return bool(is_format(str(path)))
+    except Exception:  # some of these tests fail on bytes of another format
+        return False

@@ -1,0 +1,199 @@
+"""Find the header of a table in a text file or a workbook, and cut its rows into cells."""
+
+import csv
+import re
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import Any
+
+from rfcat.errors import InputError, unknown
+from rfcat.formats.columns import Vocabulary
+from rfcat.formats.text import MAX_TEXT_BYTES, decode
+
+Line = tuple[int, list[str]]
+
+#: The header is looked for among this many lines that are not blank.
+HEADER_WITHIN = 100
+
+_WIDE, _SPACE = "  ", " "
+_DELIMITERS = (",", "\t", ";", "|", "，", _SPACE, _WIDE)
+_WORD = re.compile(
+    r'"([^"]*)"|(\S+(?:(?:\s+(?:±|\+/-)\s*|(?<=±)\s+)[\d.,]+|\s+[(\[][^()\[\]]*[)\]])*)'
+)
+
+
+@dataclass
+class Sheet:
+    """Rows of trimmed cells with their line numbers; blank rows and comments are left out."""
+
+    header: list[str]
+    lines: list[Line]
+    spaced: bool = False  # only spaces part the cells, so that none can be empty
+    notes: list[str] = field(default_factory=list)
+
+
+def read_sheet(
+    path: Path, vocabulary: Vocabulary, encoding: str | None = None, sheet: str | None = None
+) -> Sheet:
+    """The header is the row that names most of the vocabulary's columns."""
+    with path.open("rb") as file:
+        zipped = file.read(4) == b"PK\x03\x04"
+    if zipped:
+        return _from_workbook(path, vocabulary, sheet)
+    text, inferred = decode(path, encoding)
+    found = _from_text(text.split("\n"), vocabulary)
+    if inferred:
+        found.notes.append(f"read as {inferred}; if names look wrong, set `encoding`")
+    return found
+
+
+def _from_text(lines: list[str], vocabulary: Vocabulary) -> Sheet:
+    top = [index for index, line in enumerate(lines) if line.strip()][:HEADER_WITHIN]
+    if vocabulary.numbered:
+        first = next((lines[i] for i in top if not lines[i].lstrip().startswith("#")), "")
+        delimiter = next((mark for mark in "\t;|," if mark in first), _SPACE)
+        return _numbered(list(_split(lines, 0, delimiter)), delimiter == _SPACE)
+
+    def merit(choice: tuple[int, str]) -> tuple[int, bool, bool]:
+        index, delimiter = choice
+        if delimiter != _SPACE and delimiter not in lines[index]:
+            return 0, False, False
+        cells = _header_cells(lines[index], delimiter)
+        below = next((lines[i] for i in top if i > index), "")
+        aligned = len(_header_cells(below, delimiter)) == len(cells)
+        return vocabulary.count(cells), aligned, not lines[index].lstrip().startswith("#")
+
+    choices = [(index, delimiter) for index in top for delimiter in _DELIMITERS]
+    merits = {choice: merit(choice) for choice in choices}
+    # Words of a title or of longer headings must not outvote a header with a real delimiter.
+    marked = [c for c in choices if c[1] != _SPACE and merits[c][0] > 1 and merits[c][1]]
+    best = max(choices, key=merits.__getitem__, default=None)
+    if best is None or not merits[best][0]:
+        raise _no_header(lines[top[0]] if top else "", vocabulary)
+    if best[1] == _SPACE and not merits[best][1] and marked:
+        best = max(marked, key=merits.__getitem__)
+    index, delimiter = best
+    header = _header_cells(lines[index], delimiter)
+    return Sheet(header, list(_split(lines, index + 1, delimiter)), delimiter in (_SPACE, _WIDE))
+
+
+def _header_cells(line: str, delimiter: str) -> list[str]:
+    line = re.sub(r"^\s*[#%]+ *", "", line[:10_000])
+    if delimiter in (_SPACE, _WIDE):
+        return _spaced_cells(line, delimiter)
+    return _trimmed(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), []))
+
+
+def _spaced_cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == _WIDE:
+        return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
+    return [quoted or bare for quoted, bare in _WORD.findall(line)]
+
+
+def _split(lines: list[str], start: int, delimiter: str) -> Iterator[Line]:
+    body = ["" if line.lstrip().startswith("#") else line for line in lines[start:]]
+    if delimiter in (_SPACE, _WIDE):
+        for number, line in enumerate(body, start + 1):
+            if _has_content(cells := _spaced_cells(line.partition(" #")[0], delimiter)):
+                yield number, cells
+        return
+    reader = csv.reader((f"{line}\n" for line in body), delimiter=delimiter, skipinitialspace=True)
+    done = 0
+    try:
+        for cells in reader:
+            spanned = body[done : reader.line_num]
+            if len(spanned) > 1 and sum(line.count('"') for line in spanned) % 2:
+                raise csv.Error
+            if _has_content(cells):
+                yield start + done + 1, _trimmed(cells)
+            done = reader.line_num
+    except csv.Error:
+        raise InputError(
+            f"line {start + done + 1} has a quotation mark that is not closed, or too long a cell"
+        ) from None
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return [cell.replace("\u200b", "").strip() for cell in cells]
+
+
+def _has_content(cells: list[str]) -> bool:
+    """False for a blank row, and for a rule drawn with dashes."""
+    return bool("".join(cells).strip(" \t\xa0-=:+"))
+
+
+def _numbered(lines: list[Line], spaced: bool = False) -> Sheet:
+    width = len(lines[0][1]) if lines else 0
+    return Sheet([str(number) for number in range(1, width + 1)], lines, spaced)
+
+
+def _no_header(first_line: str, vocabulary: Vocabulary) -> InputError:
+    first, second, *rest = [*vocabulary.columns, "…"]
+    return InputError(
+        f"it has no header that names a known column (it starts with {first_line.strip()[:60]!r}); "
+        f"add one with names such as {', '.join([first, second, *rest[:4]])}, or set `columns` "
+        f"to headings or numbers, as in {first}:1,{second}:2"
+    )
+
+
+def _from_workbook(path: Path, vocabulary: Vocabulary, wanted: str | None) -> Sheet:
+    sheets = _worksheets(path)
+    if wanted is not None:
+        if wanted not in sheets:
+            raise unknown("sheet", wanted, sheets)
+        sheets = {wanted: sheets[wanted]}
+    tables: dict[str, Sheet] = {}
+    for name, lines in sheets.items():
+        counts = [vocabulary.count(cells) for _, cells in lines[:HEADER_WITHIN]]
+        if lines and vocabulary.numbered:
+            tables[name] = _numbered(lines)
+        elif any(counts):
+            index = counts.index(max(counts))
+            rows = [line for line in lines[index + 1 :] if not line[1][0].startswith("#")]
+            tables[name] = Sheet(lines[index][1], rows)
+    if len(tables) > 1:
+        raise InputError(f"the sheets {', '.join(tables)} each hold a table; choose with `sheet`")
+    if not tables:
+        first = next((lines[0][1] for lines in sheets.values() if lines), [])
+        raise _no_header(" ".join(first), vocabulary)
+    return next(iter(tables.values()))
+
+
+def _worksheets(path: Path) -> dict[str, list[Line]]:
+    import openpyxl
+
+    sheets = {}
+    try:
+        with path.open("rb") as file:
+            if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > MAX_TEXT_BYTES:
+                raise InputError(f"{path.name} unpacks to over {MAX_TEXT_BYTES // 10**6} MB")
+            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()  # some programs record too small a size
+                rows = [_trimmed([_shown(cell) for cell in row]) for row in sheet.iter_rows()]
+                width = max(map(len, rows), default=0)
+                sheets[sheet.title] = [
+                    (number, cells + [""] * (width - len(cells)))
+                    for number, cells in enumerate(rows, 1)
+                    if _has_content(cells)
+                ]
+    except (zipfile.BadZipFile, KeyError, OSError, SyntaxError):
+        raise InputError(f"{path.name} is not a whole .xlsx workbook; save it as one") from None
+    return sheets
+
+
+def _shown(cell: Any) -> str:
+    """A workbook's cell as text, with the leading zeros or the per cent that its format shows."""
+    value = cell.value
+    if isinstance(value, datetime) and value.time() == time() and "h" not in cell.number_format:
+        value = value.date()
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        if cell.number_format.endswith("%"):
+            return f"{100 * value:.12g}%"
+        if isinstance(value, int) and set(cell.number_format) == {"0"}:
+            return str(value).zfill(len(cell.number_format))
+    return "" if value is None else str(value)
