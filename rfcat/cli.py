@@ -124,7 +124,8 @@ def init(folder: Path, start: str, empty: bool, db: Path | None) -> None:
     """Start a study: a recipe, a Makefile and map scripts to edit."""
     from rfcat.study import create
 
-    create(folder, with_data=start == "south-china" and not empty, catalog=db)
+    for kept in create(folder, with_data=start == "south-china" and not empty, catalog=db):
+        click.echo(f"{kept} was there already, and is left as it is.")
     click.echo(f"Started a study in {folder}. Edit {RECIPE_FILE} there, and run `make products`.")
 
 
