@@ -1,0 +1,85 @@
+# Each target sets up what it needs, so any of them works on a fresh machine.
+
+DB ?= $(or $(RFCAT_DB),catalog.db)
+PORT ?= 8001
+
+# The first Python for which every pinned version has a wheel.
+SUITABLE := import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))
+PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
+	$$python -c '$(SUITABLE)' 2>/dev/null && echo $$python && break; done)
+
+BIN := .venv/bin
+RFCAT := $(BIN)/rfcat
+PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet -c constraints.txt
+
+# Stamps are made last, so that an interrupted set-up is taken up again.
+ENVIRONMENT := .venv/.created
+RUNTIME := .venv/.installed
+TOOLS := .venv/.installed-dev
+
+# pip writes INSTALLER late. A package without it was cut short, yet would pass for installed.
+FORGET_UNFINISHED := for record in .venv/lib/*/site-packages/*.dist-info; do \
+	test -f "$$record/INSTALLER" || rm -rf "$$record"; done
+
+.PHONY: help products serve public catalog test lint bench docs install gmt
+.NOTPARALLEL:
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-9s %s\n", $$1, $$2}' Makefile
+
+products: gmt ## Set up, bring the catalogue up to date and draw the maps into build/products
+	$(RFCAT) build --db "$(DB)"
+	$(RFCAT) products --db "$(DB)" --out build/products
+
+serve: $(RUNTIME) ## Browse every catalogue that has been built (PORT=8001)
+	$(RFCAT) serve --port $(PORT) --db "$(DB)" $(wildcard build/*/catalog.db)
+
+public: gmt ## Build and draw a larger catalogue in build/public, by download or from RFCAT_DATA
+	$(RFCAT) build examples/public/rfcat.toml --db build/public/catalog.db
+	$(RFCAT) products --db build/public/catalog.db --out build/public/products
+
+catalog: $(RUNTIME) ## Rebuild the catalogue from nothing; the old one stays if that fails
+	rm -f "$(DB).new" "$(DB).new-journal"
+	$(RFCAT) build --db "$(DB).new"
+	$(BIN)/sqlite-utils vacuum "$(DB).new"
+	@test ! -f "$(DB)" || cp "$(DB)" "$(DB).before-rebuild"
+	@rm -f "$(DB)-journal" "$(DB).new.lock"
+	mv "$(DB).new" "$(DB)"
+
+test: $(TOOLS) ## Run the tests on every core (ARGS="-k hk" chooses some)
+	@$(BIN)/python -m rfcat.gmt || echo "Testing without GMT."
+	$(BIN)/pytest --numprocesses auto $(ARGS)
+
+lint: $(TOOLS) ## Check style and types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(TOOLS) ## Measure speed beside the peers
+	$(BIN)/python -m benchmarks $(ARGS)
+
+docs: $(RUNTIME) ## Write docs/commands.md and docs/data-dictionary.md
+	$(BIN)/python docs/generate.py
+
+install: gmt ## Only set up: .venv, the pinned packages and GMT
+
+gmt: $(RUNTIME)
+	@$(BIN)/python -m rfcat.gmt
+
+$(ENVIRONMENT):
+	@test -n "$(PYTHON)" || { echo "Needs Python 3.11 to 3.13: make PYTHON=/path/to/python"; exit 1; }
+	$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv --clear .venv
+	@touch $@
+
+$(RUNTIME): $(ENVIRONMENT) pyproject.toml constraints.txt
+	@echo "Installing the pinned packages into .venv, which takes a minute or two the first time."
+	@$(FORGET_UNFINISHED)
+	$(PIP_INSTALL) --editable .
+	@touch $@
+
+# seispy's numerical modules need nothing more; its own list would bring 600 MB of Qt.
+$(TOOLS): $(RUNTIME)
+	@$(FORGET_UNFINISHED)
+	$(PIP_INSTALL) --no-warn-conflicts --editable ".[dev]"
+	$(PIP_INSTALL) --no-deps python-seispy
+	@touch $@
