@@ -1,0 +1,11 @@
+-- Receiver-function Moho against tomography, by station
+-- Both depths are below the surface, and the difference is the estimate minus the model. LITHO1.0
+-- and KEA20 are not independent of receiver functions. Leave a field empty for all.
+SELECT network, station, sector, gauss, study, method, round(moho_km, 2) AS moho_km,
+       round(moho_err_km, 2) AS moho_err_km, model, round(model_moho_km, 2) AS model_moho_km,
+       round(difference_km, 2) AS difference_km, latitude, longitude, source, label, model_note
+FROM moho_comparison
+WHERE upper(coalesce(:station, '')) IN ('', upper(station), upper(station_id))
+  AND upper(coalesce(:source, '')) IN ('', upper(source), upper(study))
+  AND upper(coalesce(:model, '')) IN ('', upper(model))
+ORDER BY station IS NULL, station, network, study, method, sector, gauss, model;

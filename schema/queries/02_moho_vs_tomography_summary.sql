@@ -1,0 +1,21 @@
+-- Receiver-function Moho against tomography: mean, rms and correlation by study and model
+-- Of the estimate minus the model. uncorrected_mean_km leaves a model at its own datum, without
+-- adding the site's elevation. LITHO1.0 and KEA20 are not independent of receiver functions: KEA20
+-- used them, and LITHO1.0 starts from CRUST1.0, which did. Leave a field empty for all.
+WITH pairs AS (
+    SELECT *, moho_km AS x, model_moho_km AS y FROM moho_comparison
+    WHERE upper(coalesce(:source, '')) IN ('', upper(source), upper(study))
+      AND upper(coalesce(:model, '')) IN ('', upper(model))
+)
+SELECT source, method, model, count(*) AS n,
+       round(avg(difference_km), 2) AS mean_km,
+       round(sqrt(avg(difference_km * difference_km)), 2) AS rms_km,
+       CASE WHEN min(x) < max(x) AND min(y) < max(y) AND count(*) > 2 THEN round(
+           (avg(x * y) - avg(x) * avg(y))
+           / sqrt((avg(x * x) - avg(x) * avg(x)) * (avg(y * y) - avg(y) * avg(y))), 3)
+       END AS correlation,
+       round(avg(difference_km + correction_km), 2) AS uncorrected_mean_km,
+       label, compare_label, max(model_note) AS model_note
+FROM pairs
+GROUP BY source, method, model, label, compare_label
+ORDER BY source, method, model, label, compare_label;

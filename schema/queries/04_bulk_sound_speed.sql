@@ -1,0 +1,12 @@
+-- Bulk sound speed of the crust, by source
+-- √(Vp² − 4Vs²/3), from estimates that measure both speeds. Leave the field empty for all.
+SELECT source, method, count(*) AS n,
+       round(min(bulk_sound_km_s), 2) AS min_km_s,
+       round(max(bulk_sound_km_s), 2) AS max_km_s,
+       round(avg(bulk_sound_km_s), 2) AS mean_km_s,
+       label
+FROM crust
+WHERE bulk_sound_km_s IS NOT NULL AND category IS NOT 3
+  AND upper(coalesce(:source, '')) IN ('', upper(source), upper(study))
+GROUP BY source, method, label
+ORDER BY source, method, label;

@@ -1,0 +1,6 @@
+-- Sources and citations
+-- Whom to cite for the current results. A compilation's rows name their own study, in crust.
+SELECT name AS source, citation, 'https://doi.org/' || doi AS link, licence, note
+FROM sources
+WHERE name IN (SELECT source FROM runs JOIN current_runs ON run_id = id)
+ORDER BY name;
