@@ -1,0 +1,22 @@
+"""A Datasette plugin that describes any rfcat catalogue, and leaves other databases alone.
+
+Datasette finds this package by its entry point, and takes the hooks and templates/ from it.
+"""
+
+from rfcat.web.hooks import (
+    canned_queries,
+    extra_body_script,
+    extra_template_vars,
+    get_metadata,
+    prepare_connection,
+    render_cell,
+)
+
+__all__ = [
+    "canned_queries",
+    "extra_body_script",
+    "extra_template_vars",
+    "get_metadata",
+    "prepare_connection",
+    "render_cell",
+]
