@@ -1,4 +1,5 @@
 import pytest
+from support import ROOT
 
 from rfcat import Catalog
 
@@ -15,3 +16,11 @@ def own_folder(tmp_path, monkeypatch):
 def catalog(tmp_path):
     """A catalogue that does not exist yet, where the command line finds it by default."""
     return Catalog(tmp_path / "catalog.db")
+
+
+@pytest.fixture(scope="session")
+def shipped(tmp_path_factory):
+    """A catalogue built from the checkout's rfcat.toml. Tests share it, so they only read it."""
+    built = Catalog(tmp_path_factory.mktemp("shipped") / "catalog.db")
+    assert [report for report in built.build(ROOT / "rfcat.toml") if report.failed] == []
+    return built
