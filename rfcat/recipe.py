@@ -78,7 +78,8 @@ class Recipe:
                         raise InputError("a source with a url has one path")
                     checksum = str(_required(entry, "sha256")).lower()
                     download = Download(str(entry["url"]), checksum, entry.get("members"))
-                credit = {key: entry[key] for key in CREDIT_KEYS & entry.keys()}
+                credited = (CREDIT_KEYS & entry.keys()) - vars(parameters).keys()
+                credit = {key: entry[key] for key in credited}
                 entries.append(SourceEntry(entry["kind"], paths, credit, parameters, download))
         return entries
 
@@ -97,7 +98,8 @@ class Recipe:
     ) -> Any:
         """The entry's keys that are not the recipe's `own` are parameters of its plug-in."""
         schema = plugins.load(family, str(_required(entry, key))).Parameters
-        known = own | {field.name for field in fields(schema)}
+        settings = {field.name for field in fields(schema)}
+        known, own = own | settings, own - (settings & CREDIT_KEYS)  # a grid's `note` is its own
         for name in entry:
             if name.replace("-", "_") not in known:
                 raise unknown("key", name, known)
