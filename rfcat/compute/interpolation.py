@@ -35,7 +35,7 @@ def along_longitude(axis: Floats, points: Floats) -> Stencil:
     size, west = axis.size, axis[0] - TOLERANCE
     if TOLERANCE < axis[0] + 360 - axis[-1] < 1.5 * np.diff(axis).max(initial=0):
         axis = np.append(axis, axis[0] + 360)
-    stencil = along_axis(axis, west + (points - west) % 360)
+    stencil = along_axis(axis, points - 360 * np.floor((points - west) / 360))
     return [(index % size, weight) for index, weight in stencil]
 
 

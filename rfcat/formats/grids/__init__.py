@@ -1,0 +1,5 @@
+"""Read gridded and scattered Earth models from netCDF, GeoCSV and columns of text.
+
+Each format is first opened as an xarray dataset with the file's own names and units (`files`).
+One path then finds the positions (`layout`) and tells what each variable holds (`quantities`).
+"""

@@ -1,0 +1,113 @@
+"""Open a model's file as a dataset that keeps the file's own names, units and words."""
+
+import io
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas
+import xarray
+
+from rfcat.errors import InputError
+from rfcat.formats.grids.columns import guessed_names, header_names
+from rfcat.formats.grids.quantities import Note
+from rfcat.formats.text import read_numbers, read_text
+
+_CLASSIC_NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_HDF_MARK = b"\x89HDF"
+_GEOCSV_MARK = re.compile(r"^#\s*dataset\s*:\s*GeoCSV", re.IGNORECASE | re.MULTILINE)
+_GEOCSV_ENTRY = re.compile(r"^#\s*(\w+)\s*:(.*)$", re.MULTILINE)
+_GEOCSV_DELIMITERS = {"": r"\s+", "space": r"\s+", "\\t": "\t", "tab": "\t"}
+_FILL_KEYS = ("_FillValue", "missing_value")
+
+
+def open_model(path: Path, columns: Sequence[str], note: Note) -> xarray.Dataset:
+    """The format is told by the content. `columns` names those of plain text, in order."""
+    with path.open("rb") as file:
+        mark = file.read(4)
+    if mark in (*_CLASSIC_NETCDF_MARKS, _HDF_MARK):
+        return _netcdf(path, classic=mark != _HDF_MARK)
+    text = read_text(path)
+    return _geocsv(text) if _GEOCSV_MARK.search(text[:2000]) else _plain(path, columns, note)
+
+
+def _netcdf(path: Path, classic: bool) -> xarray.Dataset:
+    """Values stay on disk until they are used, so that a region can be cut from a large file."""
+    try:
+        dataset = xarray.open_dataset(
+            path, engine="netcdf4", decode_times=False, decode_timedelta=False, cache=False
+        )
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"it is not whole netCDF ({cause}); fetch it again") from None
+    # The library reads zeros past the end of a classic file, and does not complain.
+    needed = sum(
+        v.size * v.encoding["dtype"].itemsize for v in dataset.variables.values() if classic
+    )
+    if path.stat().st_size < needed:
+        dataset.close()
+        raise InputError(
+            f"it is not whole netCDF (its values take {needed:,} bytes); fetch it again"
+        )
+    return dataset
+
+
+def _geocsv(text: str) -> xarray.Dataset:
+    """EarthScope's GeoCSV: `# NAME_attribute: value` lines describe the column `NAME_column`."""
+    header = {key: value.strip() for key, value in _GEOCSV_ENTRY.findall(text)}
+    table = _geocsv_table(text, header.get("delimiter", ","))
+    owners = {value: key[:-7] for key, value in header.items() if key.endswith("_column")}
+    units = [unit.strip() for unit in re.split(r"[|,;\t]", header.get("field_unit", ""))]
+    dataset = xarray.Dataset(attrs=_attributes(header, "global"))
+    for number, name in enumerate(table.columns):
+        attributes = {"units": units[number]} if len(units) == len(table.columns) else {}
+        attributes |= _attributes(header, owners.get(name, name))
+        values = _numbers(table[name])
+        fills = pandas.to_numeric([attributes.pop(key, "") for key in _FILL_KEYS], errors="coerce")
+        dataset[name] = "node", np.where(np.isin(values, fills), np.nan, values), attributes
+    return dataset
+
+
+def _geocsv_table(text: str, delimiter: str) -> pandas.DataFrame:
+    separator = _GEOCSV_DELIMITERS.get(delimiter.strip("'\" "), delimiter.strip("'\""))
+    try:
+        table = pandas.read_csv(io.StringIO(text), sep=separator, comment="#", low_memory=False)
+    except pandas.errors.EmptyDataError:
+        table = pandas.DataFrame()
+    except pandas.errors.ParserError as error:
+        raise InputError(f"its rows differ in length: {str(error).strip()}") from None
+    if table.empty:
+        raise InputError("it is a GeoCSV header with no rows of data; fetch the whole model")
+    return table.rename(columns=str.strip)
+
+
+def _numbers(column: pandas.Series) -> np.ndarray:
+    values = pandas.to_numeric(column, errors="coerce")
+    if (bad := values.isna() & column.notna()).any() and not values.isna().all():
+        row = int(bad.argmax())
+        raise InputError(f"data row {row + 1}: {column.name} is {column[row]!r}, not a number")
+    return np.asarray(values, dtype=float)
+
+
+def _attributes(header: dict[str, str], owner: str) -> dict[str, str]:
+    prefix = f"{owner}_"
+    return {key.removeprefix(prefix): header[key] for key in header if key.startswith(prefix)}
+
+
+def _plain(path: Path, columns: Sequence[str], note: Note) -> xarray.Dataset:
+    numbers, header = read_numbers(path)
+    count = numbers.shape[1]
+    if count < 3:
+        raise InputError(f"it has {count} column(s), and needs longitude, latitude and a value")
+    if columns and len(columns) != count:
+        raise InputError(f"`columns` names {len(columns)} columns, and the file has {count}")
+    names = list(columns) or header_names(header, count)
+    if not names:
+        names = guessed_names(numbers)
+        note(f"no column names: taken as {', '.join(names)} (set `columns` to change that)")
+    used = [name for name in names if name != "-"]
+    if len(set(used)) < len(used):
+        raise InputError(f"two columns have one name, in {', '.join(names)}; set `columns`")
+    variables = {name: ("node", numbers[:, names.index(name)]) for name in used}
+    return xarray.Dataset(variables, attrs={"comment": "\n".join(header)})
