@@ -1,0 +1,28 @@
+"""Moho from receiver functions against each model: a map of differences and a scatter plot."""
+
+from rfcat.maps import Page, Product, Region, limits
+from rfcat.maps.sites import ONE_VALUE, agreement, compared_sites
+
+
+def draw(product: Product) -> None:
+    sites = compared_sites(product)
+    region = Region.of(product.settings, sites)
+    depths = limits(sites["moho_km"], sites["model_moho_km"])
+
+    page = Page(product, "Moho from receiver functions against models", columns=2)
+    label = "Receiver functions minus model (km)"
+    colours = page.colours(sites["difference_km"], label, "vik", centre=0)
+    page.note(f"{ONE_VALUE} All depths are below the surface.")
+    for model, rows in sites.groupby("model"):
+        name = product.called(model)
+        with page.map(region, f"Difference from {name}") as chart:
+            chart.points(rows, "difference_km", colours, by="study")
+        axes = f"Moho in {name} (km)", "Moho from receiver functions (km)"
+        with page.graph(depths, depths, *axes, "Site by site") as graph:
+            graph.line(depths, depths, "0.5p,gray40,dashed")
+            graph.points(rows, "difference_km", colours, by="study", x="model_moho_km", y="moho_km")
+            graph.write(agreement(rows["moho_km"], rows["model_moho_km"], "km"))
+        for note in rows["model_note"].dropna().unique():
+            page.note(f"{name}: {note.rstrip('.')}.")
+    page.colour_bar(colours)
+    page.save(sites)

@@ -1,0 +1,19 @@
+"""Mean Vp/Vs of the crust at each site, over a surface interpolated between them."""
+
+from rfcat.maps import Page, Product, Region, site_values, surface
+from rfcat.maps.sites import describe_sites
+
+
+def draw(product: Product) -> None:
+    sites = site_values(product, "vp_vs", "Vp/Vs")
+    region = Region.of(product.settings, sites)
+    grid = surface(sites, "vp_vs", region, product.settings.mask_km)
+
+    page = Page(product, "Vp/Vs of the crust")
+    colours = page.colours(sites["vp_vs"], "Vp/Vs, mean from surface to Moho", "lajolla")
+    with page.map(region) as chart:
+        chart.image(grid, colours)
+        chart.points(sites, "vp_vs", colours, by="study")
+        chart.colour_bar(colours)
+    page.note(describe_sites(product, grid))
+    page.save(sites, grid)

@@ -1,0 +1,158 @@
+"""From values at points to grids on `latitude` and `longitude`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rfcat.compute.interpolation import unwrapped
+from rfcat.geography import EARTH_RADIUS_KM
+from rfcat.maps.region import Floats, Region
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+    from scipy.spatial import KDTree
+
+FEWEST_SITES = 3
+MOST_BLOCKS = 2000  # the cost of kriging grows with the cube of this
+NUGGET = 0.07  # sites this share of the mask distance apart are expected to differ by their errors
+OVERHANG = 0.4  # how far a surface reaches past the outermost sites, as a share of that distance
+_KRIGED_ACROSS, _MASKED_ACROSS = 240, 960  # a surface is smooth, and the edge of its mask is not
+_RIM_POINTS = 200_000
+
+
+def surface(
+    sites: pandas.DataFrame, column: str, region: Region, mask_km: float | None = None
+) -> xarray.DataArray:
+    """Interpolate on the sphere, by ordinary kriging with a linear variogram.
+
+    The grid is NaN beyond `mask_km` from the nearest site (by default from their spacing; it is
+    kept in `attrs`), sooner where it would extrapolate, and everywhere if the sites are too few.
+    """
+    from scipy.interpolate import RBFInterpolator, RectBivariateSpline
+    from scipy.spatial import KDTree
+
+    places = _in_space_km(sites["longitude"], sites["latitude"])
+    tree = KDTree(np.unique(places, axis=0))
+    longitudes, latitudes = region.lattice(_MASKED_ACROSS)
+    if tree.n < FEWEST_SITES:
+        return on_lattice(np.full((2, 2), np.nan), longitudes[[0, -1]], latitudes[[0, -1]], column)
+    mask_km = mask_km or _mask_km(tree.query(tree.data, 2)[0][:, 1], region)
+
+    centres, medians = _blocks(places, sites[column].to_numpy(float), NUGGET * mask_km)
+    kriging = RBFInterpolator(centres, medians, kernel="linear", smoothing=NUGGET * mask_km)
+    east, north = region.lattice(_KRIGED_ACROSS)
+    coarse = kriging(_in_space_km(east, north[:, None]).reshape(-1, 3)).reshape(north.size, -1)
+    values = RectBivariateSpline(north, east, coarse)(latitudes, longitudes)
+
+    near = _covered(tree, _in_space_km(longitudes, latitudes[:, None]), mask_km)
+    values = np.where(near, values.clip(medians.min(), medians.max()), np.nan)
+    return on_lattice(values, longitudes, latitudes, column).assign_attrs(mask_km=mask_km)
+
+
+def gridded(nodes: pandas.DataFrame, column: str) -> xarray.DataArray:
+    """Rows that lie at the nodes of a regular grid, as that grid. Absent nodes are NaN."""
+    east = unwrapped(nodes["longitude"].to_numpy(float))
+    longitudes, across = _axis(east)
+    latitudes, down = _axis(nodes["latitude"].to_numpy(float))
+    values = np.full((latitudes.size, longitudes.size), np.nan)
+    values[down, across] = nodes[column]
+    return on_lattice(values, longitudes, latitudes, column)
+
+
+def resampled(grid: xarray.DataArray, region: Region, across: int) -> xarray.DataArray:
+    """A grid on the region's lattice: linear between nodes, and constant for half a cell beyond."""
+    longitudes, latitudes = region.lattice(across)
+    grid = grid.transpose("latitude", "longitude").sortby(["latitude", "longitude"])
+    turns = round((region.centre[0] - float(grid["longitude"].mean())) / 360)
+    values: Floats = np.full((latitudes.size, longitudes.size), np.nan)
+    for turn in (turns, turns - 1, turns + 1):  # a global grid may be cut inside the region
+        own = grid["longitude"].to_numpy() + 360 * turn
+        if own[0] < region.east and own[-1] > region.west:
+            rows = _stretched(grid.to_numpy(), grid["latitude"].to_numpy(), latitudes)
+            values = np.where(np.isnan(values), _stretched(rows.T, own, longitudes).T, values)
+    return on_lattice(values, longitudes, latitudes, str(grid.name))
+
+
+def on_lattice(values: ArrayLike, east: Floats, north: Floats, name: str) -> xarray.DataArray:
+    import xarray
+
+    axes = [
+        ("latitude", north, {"units": "degrees_north", "actual_range": north[[0, -1]]}),
+        ("longitude", east, {"units": "degrees_east", "actual_range": east[[0, -1]]}),
+    ]
+    return xarray.DataArray(np.asarray(values, dtype=np.float32), axes, name=name)
+
+
+def _stretched(values: Floats, axis: Floats, points: Floats) -> Floats:
+    """Rows of `values`, which lie at `axis`, interpolated to `points`."""
+    place = np.interp(points, axis, np.arange(axis.size))
+    lower, share = np.floor(place).astype(int), (place % 1)[:, None]
+    linear = values[lower] * (1 - share) + values[np.ceil(place).astype(int)] * share
+    stretched = np.where(np.isnan(linear), values[np.round(place).astype(int)], linear)
+    half_cell = np.median(np.diff(axis)) / 2 if axis.size > 1 else (points[1] - points[0]) * 10
+    stretched[(points < axis[0] - half_cell) | (points > axis[-1] + half_cell)] = np.nan
+    return stretched
+
+
+def _axis(positions: Floats) -> tuple[Floats, np.ndarray]:
+    """The even axis through these positions, and the index of each."""
+    distinct = np.unique(positions.round(4))
+    steps = round(np.ptp(distinct) / np.diff(distinct).min()) if distinct.size > 1 else 0
+    axis = np.linspace(distinct[0], distinct[-1], steps + 1)
+    return axis, np.round(np.interp(positions, axis, np.arange(axis.size))).astype(int)
+
+
+def _in_space_km(longitudes: ArrayLike, latitudes: ArrayLike) -> Floats:
+    east, north = np.radians(np.asarray(longitudes)), np.radians(np.asarray(latitudes))
+    parts = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
+    return EARTH_RADIUS_KM * np.stack(np.broadcast_arrays(*parts), axis=-1)
+
+
+def _covered(sites: KDTree, nodes: Floats, mask_km: float) -> NDArray[np.bool_]:
+    """The discs of `mask_km` round the sites, with their common rim drawn back to the `OVERHANG`.
+
+    This morphological closing bridges the gaps between sites, but adds little outside them.
+    """
+    from scipy.spatial import KDTree
+
+    angle = min(mask_km / EARTH_RADIUS_KM, np.pi / 2)
+    chord_km = 2 * EARTH_RADIUS_KM * np.sin(angle / 2)
+    up = sites.data / EARTH_RADIUS_KM
+    first = np.cross(up, np.eye(3)[np.abs(up).argmin(axis=1)])
+    first /= np.linalg.norm(first, axis=1, keepdims=True)
+    turns = np.linspace(0, 2 * np.pi, np.clip(_RIM_POINTS // sites.n, 24, 720))[:, None, None]
+    outward = np.cos(turns) * first + np.sin(turns) * np.cross(up, first)
+    circles = EARTH_RADIUS_KM * (np.cos(angle) * up + np.sin(angle) * outward)
+    rim = KDTree(circles[~_within(sites, circles, chord_km * (1 - 1e-6))])
+    covered = _within(sites, nodes, chord_km)
+    covered[covered] = ~_within(rim, nodes[covered], chord_km * (1 - OVERHANG))
+    return covered
+
+
+def _within(tree: KDTree, places: Floats, chord_km: float) -> NDArray[np.bool_]:
+    return np.isfinite(tree.query(places, distance_upper_bound=chord_km)[0])
+
+
+def _mask_km(spacings_km: Floats, region: Region) -> float:
+    """Nine sites in ten reach past their nearest neighbour, within what suits the size of the map."""
+    least, most = min(region.width_km / 25, 400), min(region.width_km / 7, 600)
+    wanted = float(np.clip(1.2 * np.percentile(spacings_km, 90), least, most))
+    step = 10.0 ** np.floor(np.log10(wanted)) / 2
+    return float(round(wanted / step) * step)
+
+
+def _blocks(places: Floats, values: Floats, side_km: float) -> tuple[Floats, Floats]:
+    """The median position and value in cubes, so that a dense array counts for its area."""
+    import pandas
+
+    while True:
+        cubes = list(np.floor(places / side_km).T)
+        blocks = pandas.DataFrame(np.column_stack([places, values])).groupby(cubes)
+        if blocks.ngroups <= MOST_BLOCKS:
+            medians = blocks.median().to_numpy()
+            return medians[:, :3], medians[:, 3]
+        side_km *= 1.2

@@ -1,0 +1,232 @@
+"""A figure: a title, rows of panels, and under them a legend and notes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from rfcat.errors import InputError
+from rfcat.maps import shading, text
+from rfcat.maps.panels import Graph, Map, Panel
+from rfcat.maps.product import Product
+from rfcat.maps.region import Region
+from rfcat.maps.scales import BAR_DEPTH_CM, Colours, colour_limits
+from rfcat.maps.symbols import FULL_SIZE_CM, Symbol
+
+if TYPE_CHECKING:
+    import xarray
+
+    from rfcat.maps.product import Values
+
+GUTTER_CM = 1.6
+TALLEST = 1.3  # a map's height over its column's width
+_PAPER_ORIGIN_CM = (-10.0, 900.0)  # GMT's paper is 11 m high, and cuts off what lies outside
+_TITLE_PT, _HEADING_PT, _KEY_PT, _NOTE_PT = 12, 9.5, 8.5, 7.5
+
+_STYLE = {
+    "GMT_DATA_UPDATE_INTERVAL": "off",  # GMT downloads nothing
+    "PS_CHAR_ENCODING": "ISOLatin1+",
+    "FONT_ANNOT_PRIMARY": "8p,Helvetica,black",
+    "FONT_LABEL": "9p,Helvetica,black",
+    "MAP_FRAME_TYPE": "plain",
+    "MAP_FRAME_PEN": "0.7p,black",
+    "MAP_TICK_PEN_PRIMARY": "0.5p,black",
+    "MAP_TICK_LENGTH_PRIMARY": "3.5p/2p",
+    "MAP_GRID_PEN_PRIMARY": "0.2p,gray55",
+    "MAP_ANNOT_OFFSET_PRIMARY": "2.5p",
+    "MAP_LABEL_OFFSET": "5p",
+    "MAP_SCALE_HEIGHT": "4p",
+}
+
+
+class Page:
+    """Panels fill `columns` from left to right, and then the next row. All text is plain.
+
+    Making a page loads PyGMT, so a script first reads its data, which may end it with `NoData`.
+    """
+
+    def __init__(self, product: Product, title: str, columns: int = 1) -> None:
+        import pygmt
+
+        self.product, self.settings, self.columns = product, product.settings, columns
+        self.gmt = pygmt.Figure()
+        _call("set", *(f"{key}={value}" for key, value in _STYLE.items()))
+        self.width_cm = self.settings.width_cm
+        self.column_cm = (self.width_cm - GUTTER_CM * (columns - 1)) / columns
+        self._origin = _PAPER_ORIGIN_CM  # right of and down from the page's top left
+        self._top_cm = self._bottom_cm = 0.0  # of the current row, down from the page's top
+        self._column = self._headings = 0
+        self._keys: dict[str, Symbol] = {}
+        self._notes: list[str] = []
+        self._shades: dict[tuple[Region, int], xarray.DataArray] = {}
+        self._scales = 0
+        if self.settings.captions:
+            self._paragraph(self.settings.title or title, _TITLE_PT, "Helvetica-Bold")
+            self._top_cm = self._bottom_cm = self._bottom_cm + 0.15
+
+    def colours(
+        self, values: ArrayLike, label: str, palette: str = "batlow", *, centre: float | None = None
+    ) -> Colours:
+        """A scale for these values, unless the settings give its palette or range.
+
+        `label` has the unit. A diverging scale is symmetric about its `centre`.
+        """
+        self._scales += 1
+        ends = self.settings.colour_range or colour_limits(values, centre)
+        palette = self.settings.palette or palette
+        return Colours.make(f"scale{self._scales}.cpt", values, label, palette, ends)
+
+    @contextmanager
+    def map(self, region: Region, heading: str = "") -> Iterator[Map]:
+        """Open the next panel as a map."""
+        code = self.settings.projection or region.projection
+        code += "/" if len(code) > 1 else ""
+        shape = _height_over_width(region, code)
+        width_cm = self.column_cm * min(1, TALLEST / shape)
+        if region.is_polar:
+            self._top_cm += 0.5 * (self._column == 0)  # for the numbers on its rim
+        chart = Map(self, region, width_cm, width_cm * shape)
+        with self._opened(chart, heading, region.edges, f"{code}{width_cm:.4f}c"):
+            chart.draw_relief()
+            yield chart
+
+    @contextmanager
+    def graph(
+        self,
+        x: tuple[float, float],
+        y: tuple[float, float],
+        x_label: str = "",
+        y_label: str = "",
+        heading: str = "",
+        *,
+        height_cm: float | None = None,
+        logarithmic: str = "",
+    ) -> Iterator[Graph]:
+        """Open the next panel as a graph, by default square. `logarithmic` holds x, y or both.
+
+        `x` runs from left to right and `y` from bottom to top, so `y=(80, 0)` is a depth axis.
+        """
+        graph = Graph(self, self.column_cm, height_cm or self.column_cm, x_label, y_label)
+        lengths = [
+            f"{math.copysign(cm, ends[1] - ends[0]):.4f}c{'l' * (axis in logarithmic)}"
+            for axis, ends, cm in (("x", x, graph.width_cm), ("y", y, graph.height_cm))
+        ]
+        with self._opened(graph, heading, [*sorted(x), *sorted(y)], f"X{'/'.join(lengths)}"):
+            yield graph
+
+    def colour_bar(self, colours: Colours) -> None:
+        """Put a scale that panels share under those drawn so far."""
+        self._on_paper()
+        colours.draw_bar(self.gmt, self.width_cm / 2, -0.2, min(0.85 * self.width_cm, 9.0))
+        self._top_cm = self._bottom_cm = self._bottom_cm + BAR_DEPTH_CM + 0.2
+        self._column = 0
+
+    def key(self, symbol: Symbol, label: str) -> None:
+        """Add an entry to the legend."""
+        self._keys.setdefault(label, symbol)
+
+    def note(self, note: str) -> None:
+        """Add to the small print, which the manifest keeps too."""
+        self._notes += [note] * (note not in self._notes)
+
+    def save(self, *values: Values, part: str | None = None) -> None:
+        """Finish the figure and write it, with the table and the grid of what it shows."""
+        self._draw_legend()
+        if self.settings.captions:
+            self._bottom_cm += 0.1
+            self._paragraph(" ".join(self._notes), _NOTE_PT, "Helvetica,gray25")
+        self.product.notes += [note for note in self._notes if note not in self.product.notes]
+        self._frame(0, 0, [0, 1, 0, 1], f"X{self.width_cm}c/0.1c")  # a stamp goes above this
+        self.product.save(self.gmt, *values, part=part)
+
+    def hillshade(self, region: Region, across: int) -> xarray.DataArray:
+        if (region, across) not in self._shades:
+            grids = shading.reliefs(self.product)
+            self._shades[region, across] = shading.hillshade(grids, region, across)
+        return self._shades[region, across]
+
+    @contextmanager
+    def _opened(
+        self, panel: Panel, heading: str, edges: list[float], projection: str
+    ) -> Iterator[None]:
+        left_cm = self._column * (self.column_cm + GUTTER_CM)
+        left_cm += (self.column_cm - panel.width_cm) / 2
+        top_cm = self._top_cm + (0.7 if heading else 0.15)
+        if heading:
+            letter = f"({chr(ord('a') + self._headings)}) " if self._headings < 26 else ""
+            self._headings += 1
+            self._on_paper(top_cm)
+            self._write(left_cm, 0.25, letter + heading, f"{_HEADING_PT}p,Helvetica-Bold")
+        self._frame(left_cm, top_cm + panel.height_cm, edges, projection)
+        yield
+        panel.finish()
+        self._bottom_cm = max(self._bottom_cm, top_cm + panel.height_cm + panel.below_cm)
+        self._column = (self._column + 1) % self.columns
+        if self._column == 0:
+            self._top_cm = self._bottom_cm
+
+    def _frame(self, left_cm: float, down_cm: float, edges: list[float], projection: str) -> None:
+        """Move the origin to this place on the page, and set the coordinates of what follows."""
+        right_cm, up_cm = left_cm - self._origin[0], self._origin[1] - down_cm
+        self._origin = left_cm, down_cm
+        region = "/".join(f"{edge:.12g}" for edge in edges)
+        _call("plot", "-T", f"-R{region}", f"-J{projection}", f"-X{right_cm:f}c", f"-Y{up_cm:f}c")
+
+    def _on_paper(self, down_cm: float | None = None) -> None:
+        """Draw in centimetres from the left edge, by default at the foot of the page so far."""
+        self._frame(0, self._bottom_cm if down_cm is None else down_cm, [0, 1, 0, 1], "X1c")
+
+    def _write(self, x_cm: float, y_cm: float, words: str, font: str) -> None:
+        self.gmt.text(x=x_cm, y=y_cm, text=text.plain(words), font=font, justify="BL", no_clip=True)
+
+    def _paragraph(self, words: str, size_pt: float, face: str) -> None:
+        self._on_paper()
+        leading_cm = 1.3 * size_pt * text.CM_PER_POINT
+        lines = text.wrapped(words, size_pt * (1.08 if "Bold" in face else 0.96), self.width_cm)
+        for number, line in enumerate(lines, 1):
+            self._write(0, -number * leading_cm, line, f"{size_pt}p,{face}")
+        self._bottom_cm += len(lines) * leading_cm
+
+    def _draw_legend(self) -> None:
+        """Entries in even columns, as many as fit."""
+        if not self._keys:
+            return
+        self._on_paper()
+        entry_cm = 1.0 + max(text.width_cm(label, _KEY_PT) for label in self._keys)
+        rows = math.ceil(len(self._keys) / max(self.width_cm // entry_cm, 1))
+        columns = math.ceil(len(self._keys) / rows)
+        left_cm = max(self.width_cm - columns * entry_cm, 0) / 2
+        for index, (label, symbol) in enumerate(self._keys.items()):
+            x_cm, y_cm = left_cm + index % columns * entry_cm, -0.3 - index // columns * 0.48
+            place = [x_cm, y_cm - 0.1, 10, 45] if symbol.shape == "w" else [x_cm + 0.25, y_cm]
+            options = symbol.options(0.9 * FULL_SIZE_CM)
+            self.gmt.plot(data=[place], no_clip=True, **options)
+            self._write(x_cm + 0.6, y_cm - 0.105, label, f"{_KEY_PT}p")
+        self._bottom_cm += 0.1 + rows * 0.48
+
+
+def _call(module: str, *arguments: str) -> None:
+    from pygmt.clib import Session
+
+    with Session() as session:
+        session.call_module(module, list(arguments))
+
+
+def _height_over_width(region: Region, code: str) -> float:
+    from pygmt.exceptions import GMTCLibError
+
+    edges = "/".join(f"{edge:.12g}" for edge in region.edges)
+    try:
+        _call("mapproject", f"-R{edges}", f"-J{code}10c", "-W", "->size.txt")
+    except GMTCLibError:
+        raise InputError(
+            f"GMT cannot draw {edges} in the projection {code.rstrip('/')!r}. "
+            "Give its code without a width, as in B110/30/25/40."
+        ) from None
+    width, height = map(float, Path("size.txt").read_text().split())
+    return height / width

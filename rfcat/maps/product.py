@@ -1,0 +1,273 @@
+"""What a product's script is given: its settings, the catalogue, and a place for its files."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+from urllib.parse import quote
+
+from rfcat import __version__, parameters
+from rfcat.catalog.reader import Reader
+from rfcat.errors import unknown
+from rfcat.maps.manifest import result_digest
+from rfcat.results import DEFAULT_LABEL, Row
+
+if TYPE_CHECKING:
+    import pandas
+    import pygmt
+    import xarray
+
+    from rfcat.arrays import Array
+
+    Values: TypeAlias = pandas.DataFrame | xarray.DataArray | xarray.Dataset
+
+#: Of each step, the runs with the label asked for, else the default ones, else those of one other.
+OF_BEST_LABEL = f"""run_id IN (SELECT run_id FROM current_runs JOIN (
+    SELECT step, label, min(iif(label = :label, 0, iif(label = '{DEFAULT_LABEL}', 1, 2)))
+    FROM current_runs GROUP BY step) USING (step, label))"""
+
+_RUNS = """SELECT r.id, step, label, scope, source, origin, digest, citation, doi, licence
+    FROM runs AS r JOIN sources AS s ON s.name = r.source
+    WHERE r.id IN (SELECT value FROM json_each(:ids)) ORDER BY r.id"""
+_CREDIT = ("citation", "doi", "licence")
+
+_MARGIN = "+m0.25c"
+_STAMP = {
+    "text": "SYNTHETIC DATA",
+    "position": "TR",
+    "justify": "BR",
+    "font": "10p,Helvetica-Bold,white",
+    "fill": "190/30/45",
+    "clearance": "0.15c/0.1c",
+    "no_clip": True,
+}
+
+
+class NoData(Exception):
+    """The catalogue lacks what a product shows. The message names it. This is not a failure."""
+
+
+class Product:
+    """One product in the making.
+
+    Every query is recorded, and the product is drawn again when a result changes. The runs named
+    in columns called `run_id` or `…_run_id` are credited in the manifest.
+    """
+
+    def __init__(self, name: str, settings: Any, reader: Reader) -> None:
+        self.name, self.settings, self._reader = name, settings, reader
+        self.files: list[str] = []
+        self.notes: list[str] = []
+        self.lacking: str | None = None
+        self._queries: dict[str, Row] = {}
+        self._run_ids: set[int] = set()
+
+    # ------------------------------------------------------------------------------- reading
+
+    def select(
+        self,
+        view: str,
+        columns: str = "*",
+        where: str = "1",
+        *,
+        lacking: str | None = None,
+        **bindings: Any,
+    ) -> pandas.DataFrame:
+        """The rows of a view that the settings let in, with their `run_id`; never category 3.
+
+        If there are none and `lacking` names them, the product ends there with `NoData`.
+        """
+        self._check_choices()
+        present = self._reader.table(f"SELECT * FROM {view} LIMIT 0")[0]
+        conditions, values = _filters(self.settings, present)
+        if columns != "*":
+            runs = [name for name in present if name.endswith("run_id")]
+            columns += "".join(f", {run}" for run in runs if not re.search(rf"\b{run}\b", columns))
+        sql = f"SELECT {columns} FROM {view} WHERE {' AND '.join([f'({where})', *conditions])}"
+        names, rows = self._table(sql, values | bindings)
+        if lacking and not rows:
+            limits = "; ".join(f"{key} = {_listed(self.settings, key)}" for key in values)
+            raise NoData(
+                f"no {lacking}" + (f" ({limits})" if self._hides(view, where, bindings) else "")
+            )
+        return _frame(names, rows)
+
+    def query(self, sql: str, *, lacking: str | None = None, **bindings: Any) -> pandas.DataFrame:
+        """The result of any SQL, whatever the settings. `:name` stands for a keyword argument."""
+        names, rows = self._table(sql, bindings)
+        if lacking and not rows:
+            raise NoData(f"no {lacking}")
+        return _frame(names, rows)
+
+    def rows(self, sql: str, *, credit: bool = True, **bindings: Any) -> list[Row]:
+        """As `query`, in dictionaries. To choose among rows, leave them without `credit`."""
+        names, rows = self._table(sql, bindings, credit)
+        return [dict(zip(names, row, strict=True)) for row in rows]
+
+    def array(self, array_id: str) -> Array:
+        return self._reader.array(array_id)
+
+    def with_arrays(self, row: Row) -> Row:
+        """The row with an `array` beside each `…array_id`. Its run is credited."""
+        self._run_ids |= {row["run_id"]} if "run_id" in row else set()
+        return self._reader.with_arrays(row)
+
+    def called(self, name: str) -> str:
+        """What figures call a study, source or model."""
+        return str(self.settings.names.get(name, name))
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether anything read so far is synthetic."""
+        runs = self._reader.rows(_RUNS, {"ids": self._used()})
+        return any(run["origin"] == "synthetic" for run in runs)
+
+    def _table(
+        self, sql: str, bindings: Mapping[str, Any], credit: bool = True
+    ) -> tuple[list[str], list[tuple[Any, ...]]]:
+        bound = {key: x.item() if hasattr(x, "item") else x for key, x in bindings.items()}
+        names, rows = self._reader.table(sql, bound)
+        query = {"sql": sql, "parameters": bound}
+        self._queries[repr(query)] = query | {
+            "rows": len(rows),
+            "digest": result_digest(names, rows),
+        }
+        for index, name in enumerate(names):
+            if credit and name.endswith("run_id"):
+                self._run_ids |= {row[index] for row in rows} - {None}
+        return names, rows
+
+    def _hides(self, view: str, where: str, bindings: Mapping[str, Any]) -> bool:
+        """Whether the view has such rows, which the settings keep out."""
+        return bool(self.rows(f"SELECT 1 FROM {view} WHERE {where} LIMIT 1", **bindings))
+
+    def _check_choices(self) -> None:
+        """Refuse a misspelt source or label, which would leave data out in silence."""
+        if self.settings.sources:
+            known = self._reader.column(
+                """SELECT name FROM sources UNION SELECT study FROM estimates WHERE study NOTNULL
+                   UNION SELECT study FROM lvz_findings WHERE study NOTNULL"""
+            )
+            for source in set(self.settings.sources) - set(known):
+                raise unknown("source or study", source, known)
+        if self.settings.label != DEFAULT_LABEL:
+            known = self._reader.column("SELECT DISTINCT label FROM current_runs")
+            if self.settings.label not in known:
+                raise unknown("label", self.settings.label, known)
+
+    def _used(self) -> str:
+        """The ids of the runs read, as JSON. A script that names none may have used any."""
+        if not self._run_ids and not self.lacking:
+            self.rows("SELECT run_id FROM current_runs")
+        return json.dumps(sorted(self._run_ids))
+
+    # ------------------------------------------------------------------------------- writing
+
+    def save(self, figure: pygmt.Figure | None, *values: Values, part: str | None = None) -> None:
+        """Write a figure as PNG and PDF, a table as CSV and a grid as netCDF.
+
+        A product of several figures gives each a `part`, which follows its name. If synthetic runs
+        were read, the figure is stamped above its current frame.
+        """
+        stem = self.name if part is None else f"{self.name}-{quote(part, safe='')}"
+        if figure is not None:
+            if self.synthetic:
+                figure.text(**_STAMP)
+            figure.savefig("figure.png", dpi=self.settings.dpi, resize=_MARGIN)
+            figure.savefig("figure.pdf", resize=_MARGIN)
+            self._keep("figure.png", f"{stem}.png")
+            self._keep("figure.pdf", f"{stem}.pdf")
+        for item in values:
+            if hasattr(item, "to_netcdf"):
+                _write_netcdf(item, "values.nc")
+                self._keep("values.nc", f"{stem}.nc")
+            else:
+                _write_csv(item, "values.csv")
+                self._keep("values.csv", f"{stem}.csv")
+
+    def _keep(self, written: str, name: str) -> None:
+        if name in self.files:
+            raise ValueError(f"{name} is saved twice; give each its own `part`")
+        Path(written).rename(name)
+        self.files.append(name)
+
+    def manifest(self) -> Row:
+        runs = self.rows(_RUNS, ids=self._used())
+        sources = {run["source"]: {key: run[key] for key in _CREDIT} for run in runs}
+        return {
+            "lacking": self.lacking,
+            "files": [] if self.lacking else self.files,
+            "notes": self.notes,
+            "synthetic": any(run["origin"] == "synthetic" for run in runs),
+            "rfcat": __version__,
+            "settings": parameters.record(self.settings, self._reader.folder),
+            "sources": [{"name": name} | credit for name, credit in sources.items()],
+            "runs": [{key: run[key] for key in run if key not in _CREDIT} for run in runs],
+            "queries": list(self._queries.values()),
+        }
+
+
+def _filters(settings: Any, columns: list[str]) -> tuple[list[str], dict[str, Any]]:
+    """SQL conditions for the settings that apply to these columns, and the values to bind."""
+    conditions, values = [], {}
+    for key, names in (
+        ("sources", ["source", "study"]),
+        ("methods", ["method"]),
+        ("techniques", ["technique"]),
+    ):
+        tests = [f"{x} IN (SELECT value FROM json_each(:{key}))" for x in names if x in columns]
+        if tests and getattr(settings, key):
+            conditions.append(f"({' OR '.join(tests)})")
+            values[key] = json.dumps(getattr(settings, key))
+    if "category" in columns:
+        conditions.append("category IS NOT 3")
+    if "label" in columns:
+        conditions.append(OF_BEST_LABEL)
+        values["label"] = settings.label
+    for key in ("region", "within"):
+        if getattr(settings, key) and {"longitude", "latitude"} <= set(columns):
+            conditions.append(_inside(key))
+            values[key] = json.dumps(getattr(settings, key))
+    return conditions, values
+
+
+def _inside(key: str) -> str:
+    """SQL for a position in the box that is bound as JSON, which may lie across 180°."""
+    west, east, south, north = (f"(:{key} ->> {index})" for index in range(4))
+    end = f"{east} + 360 * ({east} < {west})"
+    turns = " OR ".join(f"longitude + {turn} BETWEEN {west} AND {end}" for turn in (0, 360, -360))
+    return f"latitude BETWEEN {south} AND {north} AND ({turns})"
+
+
+def _listed(settings: Any, key: str) -> str:
+    value = getattr(settings, key)
+    items = value if isinstance(value, tuple) else [value]
+    return ", ".join(f"{item:g}" if isinstance(item, float) else item for item in items)
+
+
+def _frame(names: list[str], rows: list[tuple[Any, ...]]) -> pandas.DataFrame:
+    import pandas
+
+    return pandas.DataFrame(rows, columns=names)
+
+
+def _write_csv(table: pandas.DataFrame, name: str) -> None:
+    """Text that a spreadsheet would run as a formula gets the apostrophe that prevents it."""
+
+    def inert(cell: Any) -> Any:
+        runs = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+        return f"'{cell}" if runs else cell
+
+    text = table.select_dtypes(exclude="number").columns
+    table = table.assign(**{column: table[column].map(inert) for column in text})
+    table.to_csv(name, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def _write_netcdf(grid: xarray.DataArray | xarray.Dataset, name: str) -> None:
+    import xarray
+
+    grids = grid if isinstance(grid, xarray.Dataset) else grid.to_dataset(name=grid.name or "value")
+    grids.to_netcdf(name, encoding={key: {"zlib": True, "complevel": 1} for key in grids.data_vars})

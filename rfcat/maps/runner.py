@@ -1,0 +1,155 @@
+"""Draw the products that are out of date, each in a process and a folder of its own."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from rfcat import gmt
+from rfcat.errors import InputError, unknown
+from rfcat.maps.manifest import Manifest, Shelf, code_digest, script_digest
+from rfcat.maps.settings import settings_by_product
+from rfcat.recipe import RECIPE_FILE, Recipe
+from rfcat.reports import MAX_LINES
+from rfcat.runner import available_cores
+
+if TYPE_CHECKING:
+    from rfcat.api import Catalog
+
+JOB_FILE, ANSWER_FILE = ".job.json", ".answer.json"
+
+
+@dataclass
+class Outcome:
+    """What became of one product. `reason` says what data it lacks, or why it failed."""
+
+    name: str
+    state: Literal["drawn", "up to date", "no data", "failed"]
+    files: list[Path] = field(default_factory=list)
+    reason: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def went_wrong(self) -> bool:
+        return self.state == "failed"
+
+    def lines(self) -> list[str]:
+        line = f"{self.name}: {self.state}"
+        if self.state == "no data":
+            line += f": {self.reason}"
+        elif self.state == "drawn":
+            pictures = [file for file in self.files if file.suffix == ".png"] or self.files
+            line += f", {pictures[0]}" + (f" and {len(pictures) - 1} more" if pictures[1:] else "")
+        return [line, *(f"  {note}" for note in self.notes[-MAX_LINES:])]
+
+    def errors(self) -> list[str]:
+        return [f"  {line}" for line in (self.reason or "").splitlines() if self.went_wrong]
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines() + self.errors())
+
+
+def draw_products(
+    catalog: Catalog,
+    names: Sequence[str],
+    out: Path,
+    settings: Mapping[str, Any],
+    jobs: int | None = None,
+) -> Iterator[Outcome]:
+    """Bring these products, or all, up to date in `out`. `settings` win over the recipe's."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"The number of jobs must be at least 1, not {jobs}.")
+    scripts = catalog.plugins.files("products")
+    for name in set(names) - set(scripts):
+        raise unknown("product", name, scripts)
+    given = settings_by_product(scripts, _recipe_settings(catalog), settings)
+    shelf, code = Shelf(out), code_digest()
+    wanted = {
+        name: {
+            "script": script_digest(scripts[name]),
+            "code": code,
+            "settings": json.loads(json.dumps(given[name], default=_as_json)),
+        }
+        for name in names or scripts
+    }
+    with catalog.reader() as reader:
+        kept = {name: shelf.manifest(name) for name in wanted}
+        current = {name for name in wanted if shelf.is_current(kept[name], wanted[name], reader)}
+
+    pool = ThreadPoolExecutor(jobs or available_cores())
+    try:
+        drawings = {
+            name: pool.submit(_draw, catalog, scripts[name], made_with, shelf)
+            for name, made_with in wanted.items()
+            if name not in current
+        }
+        for name in wanted:
+            yield _outcome(kept[name], out) if name in current else drawings[name].result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _recipe_settings(catalog: Catalog) -> dict[str, Any]:
+    """From the catalogue's own recipe if that is at hand, so that an edit needs no build."""
+    for folder in catalog.plugins.studies:
+        if (folder / RECIPE_FILE).is_file():
+            recipe = Recipe(folder / RECIPE_FILE)
+            if recipe.catalog == catalog.path:
+                return recipe.products
+    with catalog.reader() as reader:
+        return dict(reader.property("products") or {})
+
+
+def _draw(catalog: Catalog, script: Path, made_with: dict[str, Any], shelf: Shelf) -> Outcome:
+    name = script.stem
+    job = {"script": str(script), "catalog": str(catalog.path), "release": catalog.as_of}
+    with tempfile.TemporaryDirectory(prefix="rfcat-") as folder:
+        answer, printed = _work(job | {"settings": made_with["settings"]}, Path(folder))
+        if "error" in answer:
+            advice = gmt.missing() if answer["reached_gmt"] else None
+            return Outcome(name, "failed", [], advice or answer["error"], [] if advice else printed)
+        manifest = answer | {"made_with": made_with}
+        shelf.put(name, manifest, Path(folder))
+    return _outcome(manifest, shelf.folder, printed)
+
+
+def _work(job: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[str]]:
+    """The worker's manifest or error, and the lines that the script and GMT printed."""
+    (folder / JOB_FILE).write_text(json.dumps(job))
+    package_folder = Path(__file__).resolve().parents[2]  # this rfcat, even if it is not installed
+    start = f"import sys; sys.path.append({str(package_folder)!r}); import rfcat.maps.worker as w"
+    own = {"GMT_SESSIONDIR": str(folder), "GMT_SESSION_NAME": folder.name, "TMPDIR": str(folder)}
+    done = subprocess.run(
+        [sys.executable, "-c", f"{start}; w.main()"],
+        cwd=folder,
+        env=os.environ | own | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        check=False,
+    )
+    printed = [line for line in done.stdout.decode(errors="replace").splitlines() if line.strip()]
+    if not (folder / ANSWER_FILE).is_file():
+        error = f"Its process ended early, with status {done.returncode}."
+        return {"error": error, "reached_gmt": False}, printed
+    return json.loads((folder / ANSWER_FILE).read_bytes()), printed
+
+
+def _outcome(manifest: Manifest, out: Path, printed: list[str] | None = None) -> Outcome:
+    """`printed` is None for a product that was not drawn again."""
+    name, files = manifest["product"], [out / file for file in manifest["files"]]
+    if manifest["lacking"]:
+        return Outcome(name, "no data", reason=manifest["lacking"], notes=printed or [])
+    return Outcome(name, "up to date" if printed is None else "drawn", files, notes=printed or [])
+
+
+def _as_json(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else str(value)

@@ -1,0 +1,152 @@
+"""The catalogue's results as maps show them: by site, by sector, and against models."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rfcat.maps.product import OF_BEST_LABEL, Product
+from rfcat.maps.symbols import with_sector_angles
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+
+#: The columns that say whose estimate it is, where, and how it was made.
+IDENTITY = "study, source, network, station, station_id, longitude, latitude, method, sector"
+ONE_VALUE = (
+    "One value for each site and study: the mean over sectors and filters of its main method."
+)
+_PLACED = "longitude NOTNULL AND latitude NOTNULL"
+_MOST_STUDIES_NAMED = 6
+
+
+def estimates(product: Product, column: str, what: str, *more: str) -> pandas.DataFrame:
+    """The rows of `crust` with a position and a value of `column`, which users know as `what`."""
+    return product.select(
+        "crust",
+        ", ".join([IDENTITY, *more, column]),
+        f"{column} NOTNULL AND {_PLACED}",
+        lacking=f"estimates of {what} with a position",
+    )
+
+
+def site_values(product: Product, column: str, what: str) -> pandas.DataFrame:
+    """As `estimates`, reduced `by_site`."""
+    return by_site(estimates(product, column, what), [column], product.settings.methods)
+
+
+def sector_values(product: Product, column: str, what: str) -> pandas.DataFrame:
+    """As `estimates`, with the angles that `Map.wedges` needs."""
+    return with_sector_angles(estimates(product, column, what, "sector_from_deg, sector_to_deg"))
+
+
+def compared_sites(product: Product) -> pandas.DataFrame:
+    """`moho_comparison`, reduced `by_site` for each model."""
+    depths = ["moho_km", "model_moho_km", "difference_km"]
+    rows = product.select(
+        "moho_comparison",
+        ", ".join([IDENTITY, "model, model_note", *depths]),
+        f"compare_{OF_BEST_LABEL}",
+        lacking="Moho from receiver functions compared with a model; `rfcat run compare` does that",
+        label=product.settings.label,
+    )
+    import pandas
+
+    return pandas.concat(
+        by_site(own, depths, product.settings.methods, ["model", "model_note"])
+        for _, own in rows.groupby("model")
+    )
+
+
+def lvz_states(product: Product) -> pandas.DataFrame:
+    """Findings on low-velocity zones, and once each the other sites that have an estimate.
+
+    `state` is the zone's level, or `present` where that is not given, `absent` or `unknown`.
+    """
+    site = "study, source, network, station, station_id, longitude, latitude"
+    columns = f"{site}, has_lvz, level, top_km, bottom_km, vs_km_s, reduction_percent"
+    found = product.select(
+        "lvz", columns, _PLACED, lacking="findings on low-velocity zones with a position"
+    )
+    import pandas
+
+    sites = pandas.concat([found, product.select("crust", site, _PLACED)], ignore_index=True)
+    sites["state"] = sites["has_lvz"].map({1: "present", 0: "absent"}).fillna("unknown")
+    sites["state"] = sites["state"].mask(
+        sites["has_lvz"].eq(1) & sites["level"].notna(), sites["level"]
+    )
+    sites = sites.sort_values("has_lvz", kind="stable")  # findings first
+    repeats = site_keys(sites).duplicated() | sites.duplicated(["longitude", "latitude"])
+    kept = sites[(sites["state"] != "unknown") | ~repeats]
+    return kept.sort_index().drop(columns=["station_id", "has_lvz"])
+
+
+def site_keys(rows: pandas.DataFrame) -> pandas.Series:
+    """What makes rows one site: the station, or without one the position."""
+    position = rows["longitude"].astype(str) + " " + rows["latitude"].astype(str)
+    return rows["station_id"].astype(object).where(rows["station_id"].notna(), position)
+
+
+def by_site(
+    rows: pandas.DataFrame,
+    columns: Sequence[str],
+    methods: Sequence[str] = (),
+    more: Sequence[str] = (),
+) -> pandas.DataFrame:
+    """One row for each site and study, from rows with the `IDENTITY` columns.
+
+    Methods are not mixed: a site takes the first of `methods` that it has, or else the one that its
+    study used at most sites. A result from all back-azimuths wins over those from sectors. The
+    `n_estimates` that remain are averaged in `columns`; of `more` columns the first value is kept.
+    """
+    rows = rows.assign(site=site_keys(rows))
+    rows = rows.assign(
+        listed=rows["method"].map({name: rank for rank, name in enumerate(methods)}),
+        rarity=-rows.groupby(["study", "method"])["site"].transform("nunique"),
+        partial=rows["sector"].notna(),
+    )
+    preference = ["listed", "rarity", "method", "partial"]
+    rows["choice"] = rows.groupby(preference, dropna=False).ngroup()
+    best = rows[rows["choice"] == rows.groupby(["study", "site"])["choice"].transform("min")]
+    kept = ("source", "network", "station", "longitude", "latitude", "method", *more)
+    sites = best.groupby(["study", "site"]).agg(
+        **{name: (name, "first") for name in kept},
+        **{name: (name, "mean") for name in columns},
+        n_estimates=("method", "size"),
+    )
+    return sites.reset_index().drop(columns="site")
+
+
+def describe_sites(product: Product, surface: xarray.DataArray | None = None) -> str:
+    """A note on how `site_values` and a surface through them are made."""
+    techniques = " and ".join(product.settings.techniques) or "every technique"
+    note = f"From {techniques.replace('function', 'functions')}. {ONE_VALUE}"
+    if surface is not None and "mask_km" in surface.attrs:
+        note += f" The surface is kriged, and nowhere over {surface.mask_km:g} km from a site."
+    return note
+
+
+def describe_studies(product: Product, rows: pandas.DataFrame) -> str:
+    """A note that names the studies of these rows."""
+    names = sorted(map(product.called, rows["study"].unique()))
+    if len(names) > _MOST_STUDIES_NAMED:
+        return f"Data from {len(names)} studies, which the table of values names."
+    return f"Data: {'; '.join(names)}." if names else ""
+
+
+def agreement(values: ArrayLike, reference: ArrayLike, unit: str) -> list[str]:
+    """Lines with the count, the mean and rms of `values` minus `reference`, and Pearson's r."""
+    ours, theirs = np.asarray(values, float), np.asarray(reference, float)
+    difference = ours - theirs
+    lines = [
+        f"n = {ours.size:,}",
+        f"mean = {difference.mean():+.1f} {unit}".replace("-", "−", 1),
+        f"rms = {np.sqrt(np.mean(difference**2)):.1f} {unit}",
+    ]
+    if ours.size > 2 and np.ptp(ours) > 0 and np.ptp(theirs) > 0:
+        lines.append(f"r = {np.corrcoef(ours, theirs)[0, 1]:.2f}".replace("-", "−"))
+    return lines

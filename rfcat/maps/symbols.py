@@ -1,0 +1,64 @@
+"""Symbols, and which study gets which."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from rfcat.geography import QUADRANTS
+
+if TYPE_CHECKING:
+    import pandas
+
+#: GMT's codes for shapes, and how much larger each must be to look as big as a circle.
+SHAPES = {"c": 1.0, "t": 1.3, "s": 1.25, "d": 1.2, "i": 1.3, "h": 1.1, "a": 1.4}
+FULL_SIZE_CM, _UNCROWDED = 0.28, 120
+
+_COMPASS = {name: (sector.from_deg, sector.to_deg) for name, sector in QUADRANTS.items()}
+_COMPASS |= {name: (90.0 * turn - 45, 90.0 * turn + 45) for turn, name in enumerate("NESW")}
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """`shape` is one of GMT's codes: c circle, t triangle, s square, d diamond, - line, x cross."""
+
+    shape: str = "c"
+    fill: str | None = "white"
+    scale: float = 1.0
+    pen: str | None = None  # by default black, and finer for small symbols
+
+    def options(self, size_cm: float) -> dict[str, str | None]:
+        """For `pygmt.Figure.plot`."""
+        size_cm *= self.scale
+        outline = f"{min(0.5, 12 * size_cm**2):.2f}p,gray10" if size_cm > 0.07 else None
+        style = f"{self.shape}{size_cm * SHAPES.get(self.shape, 1):.3f}c"
+        return {"style": style, "fill": self.fill, "pen": self.pen or outline}
+
+
+def size_cm(count: int, panel_cm: float) -> float:
+    """Symbols shrink as they crowd a panel."""
+    crowding = max(count / _UNCROWDED, 1) ** (1 / 3)
+    return max(FULL_SIZE_CM * (min(panel_cm, 20) / 16) ** 0.5 / crowding, 0.04)
+
+
+def by_group(names: pandas.Series) -> list[tuple[list[str], str]]:
+    """Groups and their shape, the largest first, so that it hides no other.
+
+    Shapes go by name, to be the same from map to map. If they run out, the lesser share the circle.
+    """
+    counts = names.value_counts()
+    ranked = sorted(counts.index, key=lambda name: (-counts[name], name))
+    own = ranked if len(ranked) <= len(SHAPES) else ranked[: len(SHAPES) - 1]
+    lesser = ranked[len(own) :]
+    shapes = dict(zip(sorted(own, reverse=True), list(SHAPES)[bool(lesser) :], strict=False))
+    return [(lesser, "c")] * bool(lesser) + [([name], shapes[name]) for name in own]
+
+
+def with_sector_angles(estimates: pandas.DataFrame) -> pandas.DataFrame:
+    """Fill `sector_from_deg` and `sector_to_deg` from a compass name, where they are missing."""
+    names = estimates["sector"].fillna("").astype(str).str.strip().str.upper()
+    ends = ["sector_from_deg", "sector_to_deg"]
+    angles = estimates[ends].astype(float)
+    for name, (start, end) in _COMPASS.items():
+        angles.loc[(names == name) & angles.isna().any(axis=1), ends] = start % 360, end
+    return estimates.assign(**{end: angles[end] for end in ends})

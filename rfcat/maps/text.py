@@ -1,0 +1,55 @@
+"""Text as GMT needs it."""
+
+import unicodedata
+
+CM_PER_POINT = 2.54 / 72
+_EM_PER_LETTER = 0.48  # the mean of running text in Helvetica
+
+#: The accents of GMT's ISOLatin1+ encoding, by the combining character that each stands for.
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u0327\u030b\u0328\u030c",
+        (0o221, 0o222, 0o223, 0o224, 0o225, 0o226, 0o227, 0o230, 0o232, 0o233, 0o235, 0o236, 0o237),
+        strict=True,
+    )
+)
+
+
+def plain(text: object) -> str:
+    """Text that GMT prints as it stands, in any option: nothing in it is taken for a command.
+
+    A letter that PostScript's fonts cannot make, such as a Chinese one, shows as its code point.
+    """
+    return "".join(map(_letter, unicodedata.normalize("NFC", " ".join(str(text).split()))))
+
+
+def width_cm(text: str, size_pt: float) -> float:
+    """About how wide the text is."""
+    letters = sum(1.4 if letter.isupper() else 1 for letter in text)
+    return letters * _EM_PER_LETTER * size_pt * CM_PER_POINT
+
+
+def wrapped(text: str, size_pt: float, within_cm: float) -> list[str]:
+    lines: list[str] = []
+    for word in text.split():
+        if lines and width_cm(f"{lines[-1]} {word}", size_pt) <= within_cm:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines
+
+
+def _letter(letter: str) -> str:
+    from pygmt.helpers import non_ascii_to_octal
+
+    if letter == "@":
+        return "@@"
+    if letter in '\\"%+:;#$>|^=':
+        return f"\\{ord(letter):03o}"
+    if (encoded := non_ascii_to_octal(letter)).isascii():
+        return str(encoded)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
+    if not base.isascii():
+        return f"[U\\053{ord(letter):04X}]"
+    accents = [_ACCENTS[mark] for mark in marks if mark in _ACCENTS]
+    return f"@!\\{accents[0]:03o}{base}" if accents and base.islower() else base

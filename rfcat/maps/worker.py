@@ -1,0 +1,58 @@
+"""Run one product's script. The runner starts this in a new process, in an empty folder."""
+
+import json
+import os
+import sys
+import traceback
+from pathlib import Path
+from typing import Any
+
+from rfcat import parameters, plugins
+from rfcat.catalog.connection import reading
+from rfcat.catalog.reader import Reader
+from rfcat.errors import RfcatError
+from rfcat.maps.product import NoData, Product
+from rfcat.maps.runner import ANSWER_FILE, JOB_FILE
+from rfcat.maps.settings import Settings
+
+
+def main() -> None:
+    job = json.loads(Path(JOB_FILE).read_bytes())
+    script = Path(job["script"])
+    try:
+        answer = _run(script, Path(job["catalog"]), job["release"], job["settings"])
+    except Exception as error:
+        reached_gmt = any(name.startswith("pygmt") for name in sys.modules)
+        answer = {"error": _explained(error, script), "reached_gmt": reached_gmt}
+    Path(ANSWER_FILE).write_text(json.dumps(answer))
+
+
+def _run(script: Path, catalog: Path, release: str | None, given: dict[str, Any]) -> dict[str, Any]:
+    sys.path.append(str(script.parent))  # for the helpers beside it
+    module = plugins.load(script)
+    if not hasattr(module, "draw"):
+        raise RfcatError(f"{script} needs a function `draw(product)`.")
+    settings = parameters.parse(getattr(module, "Settings", Settings), given, catalog.parent)
+    # No transaction spans the drawing, which would hold up a build. Each query's result is
+    # recorded, so a change in the meantime only leaves the product out of date.
+    with reading(catalog, release) as connection:
+        product = Product(script.stem, settings, Reader(connection, catalog.parent))
+        try:
+            module.draw(product)
+        except NoData as lack:
+            product.lacking = str(lack)
+        if not (product.files or product.lacking):
+            raise RfcatError(f"{script} saved nothing. End `draw` with `page.save(...)`.")
+        heading = {"product": product.name, "summary": plugins.summary(script), "release": release}
+        return heading | product.manifest()
+
+
+def _explained(error: Exception, script: Path) -> str:
+    if os.environ.get("RFCAT_DEBUG"):
+        return traceback.format_exc()
+    if isinstance(error, RfcatError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == str(script)]
+    place = f"{script}, line {lines[-1]}" if lines else str(script)
+    return f"{place}: {type(error).__name__}: {error} (set RFCAT_DEBUG=1 to see more)"
