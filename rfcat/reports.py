@@ -1,6 +1,6 @@
 """What an ingest or a step did, for the user to read."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -34,14 +34,18 @@ class Report:
 
     def gather(self, reader: Reader, run_ids: Iterable[int], itemised: bool = False) -> None:
         """Collect these runs' notes and count their rejections, `itemised` among the notes too."""
+        scopes: dict[str, list[str]] = defaultdict(list)
         for run_id in run_ids:
             (run,) = reader.rows("SELECT scope, note FROM runs WHERE id = ?", [run_id])
-            prefix = f"{run['scope'].removeprefix('.')}: " if run["scope"] else ""
-            self.notes += [prefix + line for line in (run["note"] or "").splitlines()]
+            for line in (run["note"] or "").splitlines():
+                scopes[line].append(run["scope"].removeprefix("."))
             for row in reader.view("rejections", run_id=run_id):
                 self.left_out[row["cause"], row["setting"]] += 1
                 if itemised:
                     self.notes.append(f"left out {row['item']}: {row['reason']}")
+        for line, (first, *others) in scopes.items():
+            more = f" and {len(others)} more" if others else ""
+            self.notes.append(f"{first}{more}: {line}" if first else line)
 
     def lines(self) -> list[str]:
         ingest = self.step.startswith("ingest")

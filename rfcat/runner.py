@@ -81,9 +81,18 @@ class Runner:
         current = self.writer.view("current_runs", step=step, label=reader.label)
         report.retired = self.writer.retire(r["run_id"] for r in current if r["scope"] not in work)
         work = {s: found for s, found in work.items() if found and (not only or s in only)}
-        tasks = (schedule.task(reader, step, scope, found) for scope, found in work.items())
+
+        def tasks() -> Iterator[Task]:
+            for scope, parameters in work.items():
+                try:
+                    task = schedule.task(reader, step, scope, parameters)
+                except Exception as error:  # what is current for this scope stays
+                    report.failed.append(f"{scope or step}: {explain(error)}")
+                else:
+                    yield task
+
         compute = self.plugins.load("steps", step).compute
-        for _ in track(self._execute(compute, tasks, report), step, len(work), self.progress):
+        for _ in track(self._execute(compute, tasks(), report), step, len(work), self.progress):
             pass
         self.writer.commit()
         report.gather(self.writer, report.computed)

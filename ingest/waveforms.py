@@ -1,0 +1,108 @@
+"""Raw three-component records: SAC, miniSEED or anything else that ObsPy reads.
+
+SAC headers give the station, the event and each channel's orientation. For other formats, ingest
+`stations` and `events` too, before or after: records meet their events by absolute time.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from rfcat import times
+from rfcat.arrays import Array
+from rfcat.catalog.reader import Reader
+from rfcat.errors import InputError
+from rfcat.formats.sac import Sac
+from rfcat.formats.seismograms import Seismogram, read_seismograms
+from rfcat.geography import COMPASS_CHANNELS
+from rfcat.headers import HeaderSettings, add_position
+from rfcat.parameters import setting
+from rfcat.results import Precedence, Result
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Parameters(HeaderSettings):
+    orientations: dict[str, str] = setting(
+        {}, "Directions of channels, over the file's: Z, N, E or azimuth/dip, as in 101:Z,102:12/0"
+    )
+    continuous_s: float = setting(
+        10800.0,
+        "A file that spans more than this stays on disk, and is cut when needed, s",
+        least=0,
+    )
+
+    def __post_init__(self) -> None:
+        for text in self.orientations.values():
+            _direction(text)
+
+
+def read(path: Path, parameters: Parameters, catalog: Reader) -> Result:
+    seismograms = read_seismograms(path)
+    if not seismograms:
+        raise InputError("it holds no samples")
+    continuous = max(s.end - s.start for s in seismograms) > parameters.continuous_s
+    result = Result()
+    for seismogram in seismograms:
+        station = parameters.station_id(seismogram.network, seismogram.station)
+        azimuth, dip = _orientation(seismogram, parameters)
+        result.add(
+            "waveforms",
+            station_id=station,
+            location=seismogram.location,
+            channel=seismogram.channel,
+            start_time=times.to_text(seismogram.start),
+            end_time=times.to_text(seismogram.end),
+            delta_s=seismogram.delta_s,
+            azimuth_deg=azimuth,
+            dip_deg=dip,
+            array_id=None if continuous else Array.trace(seismogram.data, 0, seismogram.delta_s),
+        )
+        if sac := seismogram.sac:
+            add_position(result, station, sac, parameters, seismogram.start, seismogram.end)
+            _add_origin(result, sac, parameters)
+    return result
+
+
+def _add_origin(result: Result, sac: Sac, parameters: Parameters) -> None:
+    if (place := sac.place("ev")) and (time := sac.origin_time) is not None:
+        magnitude = sac.get("mag")
+        result.add(
+            "origins",
+            precedence=Precedence.HEADER,
+            event_time=times.to_text(time),
+            latitude=place[0],
+            longitude=place[1],
+            depth_km=sac.event_depth_km(parameters.depth_unit),
+            magnitude=magnitude if magnitude and -5 <= magnitude <= 10 else None,
+        )
+
+
+def _orientation(
+    seismogram: Seismogram, parameters: Parameters
+) -> tuple[float | None, float | None]:
+    """Azimuth, and dip below the horizontal, as far as the file or the user gives them."""
+    if given := parameters.orientations.get(seismogram.channel):
+        return _direction(given)
+    if seismogram.sac is None:
+        return None, None
+    azimuth, incidence = seismogram.sac.get("cmpaz"), seismogram.sac.get("cmpinc")
+    azimuth = None if azimuth is None else azimuth % 360
+    if incidence is None:
+        return azimuth, None
+    # SAC counts from the vertical, but some writers put SEED's dip there.
+    is_dip = incidence < 0 or (incidence == 0 and seismogram.channel.upper().endswith(("N", "E")))
+    dip = incidence if is_dip else incidence - 90
+    if not -90 <= dip <= 90:
+        raise InputError(f"cmpinc {incidence:g} is not an angle from the vertical")
+    return azimuth, dip
+
+
+def _direction(text: str) -> tuple[float, float]:
+    if text.upper() in COMPASS_CHANNELS:
+        return COMPASS_CHANNELS[text.upper()]
+    try:
+        azimuth, dip = (float(part) for part in text.split("/"))
+    except ValueError:
+        raise InputError(f"The orientation {text!r} must be Z, N, E or azimuth/dip.") from None
+    return azimuth % 360, dip

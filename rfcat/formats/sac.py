@@ -1,0 +1,136 @@
+"""Binary SAC files of either byte order, and what their headers say of station and event."""
+
+import math
+import struct
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rfcat.errors import InputError
+from rfcat.geography import position
+
+HEADER_BYTES = 632
+DEEPEST_EVENT_KM, HIGHEST_EVENT_KM = 800.0, 10.0
+
+Unit = Literal["auto", "km", "m"]
+
+_UNSET = -12345
+_TIME_SERIES, _ZERO_IS_ORIGIN = 1, 11  # values of iftype and iztype
+
+
+@dataclass(frozen=True)
+class Sac:
+    """A trace with the headers that are set, under their SAC names."""
+
+    header: dict[str, Any]
+    data: NDArray[np.float32]
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self.header.get(name, default)
+
+    @property
+    def delta_s(self) -> float:
+        """The sample interval, without the error that single precision gave it."""
+        delta = float(self.header["delta"])
+        rate = round(1 / delta)
+        return 1 / rate if rate and abs(rate * delta - 1) < 3e-7 else delta
+
+    @property
+    def reference_time(self) -> float | None:
+        """Seconds since 1970 of the moment from which the header counts its times."""
+        year, day = self.get("nzyear"), self.get("nzjday")
+        if year is None or day is None:
+            return None
+        if not (0 <= year <= 9998 and 1 <= day <= 366):
+            raise InputError(f"nzyear {year} and nzjday {day} are not a date")
+        hour, minute, second, millisecond = (
+            self.get(name, 0) for name in ("nzhour", "nzmin", "nzsec", "nzmsec")
+        )
+        new_year = datetime(year + 1900 if year < 100 else year, 1, 1, tzinfo=UTC).timestamp()
+        return float(new_year + 86400 * (day - 1) + 3600 * hour + 60 * minute + second) + (
+            millisecond / 1000
+        )
+
+    @property
+    def origin_time(self) -> float | None:
+        offset = self.get("o", 0.0 if self.get("iztype") == _ZERO_IS_ORIGIN else None)
+        reference = self.reference_time
+        return None if reference is None or offset is None else round(reference + offset, 3)
+
+    def place(self, prefix: Literal["st", "ev"]) -> tuple[float, float] | None:
+        """Latitude and longitude of the station or the event."""
+        latitude, longitude = self.get(f"{prefix}la"), self.get(f"{prefix}lo")
+        if latitude is None or longitude is None:
+            return None
+        try:
+            return position(latitude, longitude)
+        except InputError as error:
+            raise InputError(f"{prefix}la and {prefix}lo: {error}") from None
+
+    def event_depth_km(self, unit: Unit) -> float | None:
+        """Older files have metres. A figure that is impossible in km is taken as metres."""
+        depth = self.get("evdp")
+        if depth is None:
+            return None
+        if unit == "m" or (unit == "auto" and not -HIGHEST_EVENT_KM <= depth <= DEEPEST_EVENT_KM):
+            depth /= 1000
+        if not -HIGHEST_EVENT_KM <= depth <= DEEPEST_EVENT_KM:
+            raise InputError(f"evdp {self.get('evdp'):g} is no earthquake's depth")
+        return float(depth)
+
+    def elevation_m(self, unit: Unit) -> float | None:
+        """SAC asks for metres. A small fraction may well be km, and is then left unknown."""
+        elevation = self.get("stel")
+        if elevation is None or (unit == "auto" and abs(elevation) < 9 and elevation % 1):
+            return None
+        return float(elevation * 1000 if unit == "km" else elevation)
+
+
+def is_sac(path: Path) -> bool:
+    with path.open("rb") as file:
+        return _byte_order(file.read(HEADER_BYTES)) is not None
+
+
+def read_sac(path: Path) -> Sac:
+    """ObsPy knows the layout; its own reader takes ten times as long as this."""
+    from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
+
+    content = path.read_bytes()
+    if (order := _byte_order(content)) is None:
+        raise InputError("it is not a binary SAC file")
+    if len(content) < HEADER_BYTES:
+        raise InputError(f"it ends within its SAC header, after {len(content)} bytes")
+    floats = np.frombuffer(content, f"{order}f4", 70)
+    header: dict[str, Any] = {
+        FLOATHDRS[index]: float(str(floats[index]))  # the shortest decimal that fits
+        for index in np.flatnonzero((floats != _UNSET) & np.isfinite(floats))
+    }
+    integers = zip(INTHDRS, struct.unpack_from(f"{order}40i", content, 280), strict=True)
+    header |= {name: value for name, value in integers if value != _UNSET}
+    for name, raw in zip(STRHDRS, struct.unpack_from("8s" * 24, content, 440), strict=True):
+        if (text := raw.partition(b"\0")[0].decode("latin-1").strip()) and text[:6] != "-12345":
+            header[name] = text
+
+    n_samples, held = header.get("npts", 0), (len(content) - HEADER_BYTES) // 4
+    if header.get("iftype", _TIME_SERIES) != _TIME_SERIES or header.get("leven") == 0:
+        raise InputError("it is not an evenly sampled time series (iftype, leven)")
+    if n_samples < 2 or held < n_samples:
+        raise InputError(f"its header promises {n_samples} samples and it holds {held}")
+    if not 0 < header.get("delta", 0) < math.inf:
+        raise InputError(f"its sample interval, delta, is {header.get('delta', 'unset')}")
+    if "b" not in header:
+        raise InputError("the time of its first sample, b, is unset")
+    data = np.frombuffer(content, f"{order}f4", n_samples, HEADER_BYTES)
+    return Sac(header, data.astype(np.float32))
+
+
+def _byte_order(content: bytes) -> str | None:
+    """The order in which the header's version number reads 6 or 7."""
+    for order in "<>" if len(content) >= 308 else "":
+        if struct.unpack_from(f"{order}i", content, 304)[0] in (6, 7):
+            return order
+    return None

@@ -1,0 +1,75 @@
+"""Seismograms in any format that ObsPy reads."""
+
+import glob
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rfcat.errors import InputError
+from rfcat.formats.sac import Sac, is_sac, read_sac
+
+
+@dataclass(frozen=True)
+class Seismogram:
+    """An unbroken run of samples; `start` is in seconds since 1970. `sac` has SAC's headers."""
+
+    network: str
+    station: str
+    location: str
+    channel: str
+    start: float
+    delta_s: float
+    data: NDArray[np.float32]
+    sac: Sac | None = None
+
+    @property
+    def end(self) -> float:
+        return self.start + (self.data.size - 1) * self.delta_s
+
+
+def read_seismograms(path: Path, between: tuple[float, float] | None = None) -> list[Seismogram]:
+    """All that a file holds, or at least what lies `between` two times."""
+    if is_sac(path):
+        return [_from_sac(read_sac(path))]
+    import obspy
+    from obspy.io.mseed import InternalMSEEDWarning
+
+    with path.open("rb") as file:
+        if b"obspy.core.stream" in file.read(100):
+            raise InputError("it is a pickle, which could run code if read; save it as miniSEED")
+    times = [obspy.UTCDateTime(time) for time in between] if between else [None, None]
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            stream = obspy.read(glob.escape(str(path)), starttime=times[0], endtime=times[1])
+    except TypeError:
+        raise InputError("it is not a seismogram in any format that ObsPy knows") from None
+    except Exception as error:  # each of ObsPy's readers has errors of its own
+        raise InputError(f"ObsPy cannot read it: {' '.join(str(error).split())}") from None
+    for warning in caught:
+        if warning.category is InternalMSEEDWarning and "end of file" in str(warning.message):
+            raise InputError("it ends in the middle of a miniSEED record; copy it again")
+    found = []
+    for trace in stream.split():
+        stats = trace.stats
+        if trace.data.dtype.kind in "iuf" and stats.npts > 1 and stats.sampling_rate > 0:
+            data = trace.data.astype(np.float32)
+            header = {k: np.asarray(v).item() for k, v in stats.get("sac", {}).items()}
+            codes = stats.network, stats.station, stats.location, stats.channel
+            sac = Sac(header, data) if header else None
+            found.append(Seismogram(*codes, stats.starttime.timestamp, stats.delta, data, sac))
+    return found
+
+
+def _from_sac(sac: Sac) -> Seismogram:
+    if (reference := sac.reference_time) is None:
+        raise InputError("it has no date (nzyear, nzjday), so no event can be matched to it")
+    network, station, location, channel = (
+        sac.get(name, "") for name in ("knetwk", "kstnm", "khole", "kcmpnm")
+    )
+    start = reference + sac.get("b")
+    location = location.strip("-")  # "--" stands for an empty code
+    return Seismogram(network, station, location, channel, start, sac.delta_s, sac.data, sac)

@@ -1,0 +1,151 @@
+"""From a station's raw waveforms to one rotated record for each earthquake."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rfcat import times
+from rfcat.catalog.reader import Reader
+from rfcat.compute.signal import Floats, condition, to_zrt
+from rfcat.errors import InputError
+from rfcat.results import Inputs, Rejection, Result, Row
+from rfcat.steps._channels import Channel, assemble
+from rfcat.steps._matching import event_key, match, path, predicted_arrival
+
+
+@dataclass(frozen=True)
+class Request:
+    """Which records a step wants, and how. Times are relative to the predicted onset."""
+
+    phase: str
+    distance_deg: tuple[float, float]
+    min_magnitude: float
+    window_s: tuple[float, float]
+    required_s: tuple[float, float]
+    band_hz: tuple[float, float]
+    delta_s: float
+    channels: str
+
+
+@dataclass(frozen=True)
+class Record:
+    """Vertical (up), radial and transverse motion from `start_s` after the predicted onset."""
+
+    event: Row
+    location: str
+    distance_deg: float
+    back_azimuth_deg: float
+    ray_parameter_s_km: float
+    start_s: float
+    delta_s: float
+    motion: Floats
+
+    @property
+    def times_s(self) -> Floats:
+        return self.start_s + self.delta_s * np.arange(self.motion.shape[1], dtype=float)
+
+    def columns(self) -> Row:
+        """What a receiver function's row says of its event and path."""
+        return {
+            "location": self.location,
+            "event_time": self.event["event_time"],
+            "event_latitude": self.event["latitude"],
+            "event_longitude": self.event["longitude"],
+            "event_depth_km": self.event["depth_km"],
+            "magnitude": self.event["magnitude"],
+            "distance_deg": self.distance_deg,
+            "back_azimuth_deg": self.back_azimuth_deg,
+            "ray_parameter_s_km": self.ray_parameter_s_km,
+        }
+
+
+def item(station: str, time: str) -> str:
+    """How a rejection names one record."""
+    return f"{station.removeprefix('.')} {time[:19]}"
+
+
+def load_records(catalog: Reader, station: str, request: Request) -> Inputs:
+    return match(catalog, station, request.phase, request.window_s, request.channels)
+
+
+def records(station: str, inputs: Inputs, request: Request, result: Result) -> Iterator[Record]:
+    """The usable records in order of time. Why each of the others is not goes into `result`."""
+    by_event: dict[str, list[Row]] = defaultdict(list)
+    for waveform in inputs["waveforms"]:
+        by_event[waveform["event"] or ""].append(waveform)
+    for start in dict.fromkeys(waveform["start_time"][:16] for waveform in by_event[""]):
+        why = Rejection("no event", "none is known at that time; use `rfcat ingest events`")
+        result.reject(item(station, start), why, station)
+    for event in sorted(inputs["events"], key=event_key):
+        try:
+            yield _record(event, by_event[event_key(event)], inputs["channels"], request)
+        except Rejection as why:
+            result.reject(item(station, event["event_time"]), why, station)
+
+
+def _record(event: Row, waveforms: list[Row], metadata: list[Row], request: Request) -> Record:
+    if not event["site"]:
+        raise Rejection("station position unknown", "use `rfcat ingest stations`")
+    distance, back_azimuth = path(event)
+    near, far = request.distance_deg
+    predicted = predicted_arrival(event, request.phase)
+    if predicted is None or not near <= distance <= far:
+        raise Rejection(f"distance outside {near:g}–{far:g}°", f"{distance:.1f}°", "distance")
+    if (magnitude := event["magnitude"]) is not None and magnitude < request.min_magnitude:
+        cause = f"magnitude below {request.min_magnitude:g}"
+        raise Rejection(cause, f"{magnitude:g}", "min_magnitude")
+    onset = times.to_seconds(event["event_time"]) + predicted.time_s
+    if not (pieces := [waveform for waveform in waveforms if "window_s" in waveform]):
+        start, end = (times.to_seconds(waveforms[0][k]) - onset for k in ("start_time", "end_time"))
+        detail = f"the record runs from {start:+.0f} to {end:+.0f} s of it"
+        raise Rejection(f"predicted {request.phase} onset outside the record", detail)
+
+    refusals = []
+    for (location, _), own in _instruments(pieces):
+        try:
+            channels = assemble(own, metadata, onset, request.required_s)
+            start_s, motion = _rotated(channels, back_azimuth, request)
+        except Rejection as why:
+            refusals.append(why)
+        else:
+            geometry = distance, back_azimuth, predicted.ray_parameter_s_km
+            return Record(event, location, *geometry, start_s, request.delta_s, motion)
+    raise refusals[0]
+
+
+def _instruments(pieces: list[Row]) -> list[tuple[tuple[str, str], list[Row]]]:
+    """The pieces of each sensor, broad-band seismometers first."""
+    groups: dict[tuple[str, str], list[Row]] = defaultdict(list)
+    for piece in pieces:
+        groups[piece["location"], piece["channel"][:-1]].append(piece)
+    return sorted(groups.items(), key=lambda group: (group[0][1] not in ("BH", "HH"), group[0]))
+
+
+def _rotated(
+    channels: list[Channel], back_azimuth: float, request: Request
+) -> tuple[float, Floats]:
+    """As much of the window as all three channels cover, on an axis that passes through 0."""
+    delta = request.delta_s
+    first = max(request.window_s[0], *(channel.start_s for channel in channels))
+    last = min(request.window_s[1], *(channel.end_s for channel in channels))
+    start, stop = int(np.ceil(first / delta - 1e-6)), int(np.floor(last / delta + 1e-6))
+    try:
+        filtered = [
+            condition(
+                channel.data,
+                channel.delta_s,
+                first_s=channel.start_s,
+                start_s=start * delta,
+                n_samples=stop - start + 1,
+                new_delta_s=delta,
+                band_hz=request.band_hz,
+                taper_s=min(5.0, -channel.start_s / 2),
+            )
+            for channel in channels
+        ]
+        azimuths, dips = [c.azimuth_deg for c in channels], [c.dip_deg for c in channels]
+        return start * delta, to_zrt(filtered, azimuths, dips, back_azimuth)
+    except InputError as error:
+        raise Rejection("cannot be filtered and rotated", str(error)) from None
