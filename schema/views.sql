@@ -1,5 +1,6 @@
 -- Views over current results. They hold no data, so they are not migrations: a catalogue takes
 -- the newest on opening. They use no extension, custom function or optional SQLite feature.
+-- A computed number is CAST, or it would not compare with the text that Datasette's filters send.
 
 CREATE VIEW stations AS
 SELECT k.id AS station_id, k.network, k.station, p.latitude, p.longitude, p.elevation_m, p.note,
@@ -48,7 +49,7 @@ LEFT JOIN known_stations AS k ON k.id = e.station_id;
 
 CREATE VIEW moho_comparison AS
 SELECT c.source, c.method, c.network, c.station, c.sector, c.latitude, c.longitude, c.moho_km,
-       m.model, m.model_moho_km, c.moho_km - m.model_moho_km AS difference_km,
+       m.model, m.model_moho_km, CAST(c.moho_km - m.model_moho_km AS REAL) AS difference_km,
        m.correction_km, m.correction_from, m.note AS model_note,
        c.moho_err_km, c.gauss, c.category, c.study, c.origin, c.label,
        compared.label AS compare_label, c.station_id, c.estimate_id, c.run_id,
@@ -65,7 +66,8 @@ WHERE c.technique = 'receiver function' AND c.moho_km IS NOT NULL AND c.category
 CREATE VIEW rf_traces AS
 SELECT t.id, k.network, k.station, t.event_time, t.phase, t.component, t.distance_deg,
        t.back_azimuth_deg, t.ray_parameter_s_km, t.gauss, t.fit_percent,
-       CASE WHEN t.reason IS NULL OR s.id IS NOT NULL THEN s.selected ELSE 0 END AS selected,
+       CAST(CASE WHEN t.reason IS NULL OR s.id IS NOT NULL THEN s.selected ELSE 0 END AS INTEGER)
+           AS selected,
        CASE WHEN s.id IS NULL THEN t.reason ELSE s.reason END AS reason,
        s.coherence, t.snr, t.method, t.location, t.event_latitude, t.event_longitude,
        t.event_depth_km, t.magnitude, r.source, r.origin, r.label, t.station_id, t.array_id,
