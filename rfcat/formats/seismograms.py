@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from rfcat.errors import InputError
 from rfcat.formats.sac import Sac, is_sac, read_sac
 
+_PACKED = (".gz", ".bz2", ".zip", ".tar", ".tgz")
+
 
 @dataclass(frozen=True)
 class Seismogram:
@@ -35,23 +37,21 @@ def read_seismograms(path: Path, between: tuple[float, float] | None = None) -> 
     if is_sac(path):
         return [_from_sac(read_sac(path))]
     import obspy
-    from obspy.io.mseed import InternalMSEEDWarning
 
     with path.open("rb") as file:
         if b"obspy.core.stream" in file.read(100):
             raise InputError("it is a pickle, which could run code if read; save it as miniSEED")
     times = [obspy.UTCDateTime(time) for time in between] if between else [None, None]
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
+        with warnings.catch_warnings(action="ignore"):
             stream = obspy.read(glob.escape(str(path)), starttime=times[0], endtime=times[1])
     except TypeError:
         raise InputError("it is not a seismogram in any format that ObsPy knows") from None
     except Exception as error:  # each of ObsPy's readers has errors of its own
         raise InputError(f"ObsPy cannot read it: {' '.join(str(error).split())}") from None
-    for warning in caught:
-        if warning.category is InternalMSEEDWarning and "end of file" in str(warning.message):
-            raise InputError("it ends in the middle of a miniSEED record; copy it again")
+    lengths = [trace.stats.mseed.record_length for trace in stream if "mseed" in trace.stats]
+    if lengths and path.suffix not in _PACKED and path.stat().st_size % min(lengths):
+        raise InputError("it ends in the middle of a miniSEED record; copy it again")
     found = []
     for trace in stream.split():
         stats = trace.stats
