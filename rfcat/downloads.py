@@ -2,58 +2,111 @@
 
 import os
 import shutil
+import sys
 import tarfile
 import zipfile
 from collections.abc import Iterator
-from fnmatch import fnmatch
+from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
+from urllib.parse import unquote, urlsplit
 
 from rfcat.errors import InputError
 from rfcat.ingestion import file_hash
 from rfcat.recipe import Download
 
 TIMEOUT_S = 60
-RETRIES = 2
+ATTEMPTS = 3
+_STAMP = ".unpacked"
 
 
 def obtain(download: Download, name: str, cache: Path) -> Path:
-    """The file `name`, or the folder `name` that holds an archive's members."""
-    if (local := os.environ.get("RFCAT_DATA")) and (copy := Path(local, name)).exists():
-        if copy.is_file() and (found := file_hash(copy)) != download.sha256:
-            raise InputError(f"{copy} has the SHA-256 {found}, not the recipe's {download.sha256}.")
-        return copy
+    """The file `name`, or the folder `name` that holds an archive's members.
+
+    A copy in `$RFCAT_DATA` is used if it is there under `name` or under the name that ends the
+    address. Every file is checked; a folder of members that the user unpacked cannot be.
+    """
+    if not (cache / name).resolve().parent.is_relative_to(cache.resolve()):
+        raise InputError(f"A download's path must be a name such as kea20/moho.nc, not {name!r}.")
+    copy = _local_copy(download, name)
     if download.members is None:
-        return _fetch(download, cache / name)
+        return copy or _fetch(download, cache / name)
+    if copy and copy.is_dir():
+        return copy
     folder = cache / name
-    archive = _fetch(download, cache / f"{name}.archive")
-    stamp = folder / ".unpacked"
-    if not stamp.is_file() or stamp.read_text() != f"{download.sha256} {download.members}":
-        _unpack(archive, download.members, folder)
-        stamp.write_text(f"{download.sha256} {download.members}")
+    stamp = folder / _STAMP
+    if not stamp.is_file() or stamp.read_text(encoding="utf-8") != _inventory(download, folder):
+        _unpack(copy or _fetch(download, cache / f"{name}.archive"), download.members, folder)
+        stamp.write_text(_inventory(download, folder), encoding="utf-8")
     return folder
 
 
+def _local_copy(download: Download, name: str) -> Path | None:
+    if not (given := os.environ.get("RFCAT_DATA")):
+        return None
+    folder = Path(given).expanduser().resolve()
+    if not folder.is_dir():
+        raise InputError(f"RFCAT_DATA names {folder}, which is not a folder. Mend it or unset it.")
+    if download.members and (folder / name).is_dir():
+        return folder / name
+    for copy in (folder / name, folder / PurePosixPath(unquote(urlsplit(download.url).path)).name):
+        if copy.is_file():
+            if (found := file_hash(copy)) != download.sha256:
+                raise _other_content(str(copy), found, download)
+            return copy
+    return None
+
+
 def _fetch(download: Download, target: Path) -> Path:
+    """Download unless `target` is already right. Nothing is kept of a bad or partial file."""
+    if target.is_file() and file_hash(target) == download.sha256:
+        return target
+    import requests
+
+    print(f"Downloading {download.url}", file=sys.stderr, flush=True)
+    for _ in range(ATTEMPTS):
+        try:
+            return _retrieve(download, target)
+        except requests.HTTPError as error:
+            answer = error.response
+            cause = str(error) if answer is None else f"{answer.status_code} {answer.reason}"
+            break
+        except requests.exceptions.ChunkedEncodingError:
+            cause = "the connection was cut"
+        except (requests.ConnectionError, requests.Timeout):
+            cause = "the server cannot be reached"
+        except requests.RequestException as error:
+            cause = str(error)
+            break
+    raise InputError(
+        f"Cannot download {download.url}: {cause}. To use a copy, set RFCAT_DATA to its folder."
+    )
+
+
+def _retrieve(download: Download, target: Path) -> Path:
     import pooch
 
-    pooch.get_logger().setLevel("WARNING")
-    store = pooch.create(
-        path=target.parent,
-        base_url="",
-        registry={target.name: f"sha256:{download.sha256}"},
-        urls={target.name: download.url},
-        retry_if_failed=RETRIES,
-    )
+    partial = target.with_name(f".{target.name}.partial")
+    partial.parent.mkdir(parents=True, exist_ok=True)
     try:
-        return Path(store.fetch(target.name, downloader=pooch.HTTPDownloader(timeout=TIMEOUT_S)))
-    except OSError as error:
-        raise InputError(
-            f"Cannot download {download.url}: {error}. To use a copy, set RFCAT_DATA to its folder."
-        ) from None
-    except ValueError:
-        raise InputError(
-            f"{download.url} does not have the recipe's SHA-256, so it was not kept."
-        ) from None
+        pooch.HTTPDownloader(timeout=TIMEOUT_S, chunk_size=1 << 16)(download.url, partial, None)
+        if (found := file_hash(partial)) != download.sha256:
+            raise _other_content(download.url, found, download)
+        return partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _other_content(what: str, found: str, download: Download) -> InputError:
+    return InputError(
+        f"{what} has the SHA-256 {found}, not the recipe's {download.sha256}, so it is not used. "
+        "If it is the file that you want, put its checksum in the recipe."
+    )
+
+
+def _inventory(download: Download, folder: Path) -> str:
+    """What was unpacked, and from what: it differs once a member is lost or the recipe changes."""
+    members = sorted(f"{f.name} {f.stat().st_size}" for f in folder.iterdir() if f.name != _STAMP)
+    return "\n".join([download.sha256, str(download.members), *members])
 
 
 def _unpack(archive: Path, pattern: str, folder: Path) -> None:
@@ -73,13 +126,13 @@ def _members(archive: Path, pattern: str) -> Iterator[tuple[str, bytes]]:
     if tarfile.is_tarfile(archive):
         with tarfile.open(archive) as tar:
             for member in tar:
-                wanted = member.isfile() and fnmatch(member.name.removeprefix("./"), pattern)
+                wanted = member.isfile() and fnmatchcase(member.name.removeprefix("./"), pattern)
                 if wanted and (file := tar.extractfile(member)):
                     yield member.name, file.read()
     elif zipfile.is_zipfile(archive):
         with zipfile.ZipFile(archive) as zipped:
             for info in zipped.infolist():
-                if not info.is_dir() and fnmatch(info.filename, pattern):
+                if not info.is_dir() and fnmatchcase(info.filename, pattern):
                     yield info.filename, zipped.read(info)
     else:
         raise InputError(f"{archive} is neither a tar nor a zip archive.")
