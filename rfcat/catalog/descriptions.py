@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from rfcat.catalog import schema
@@ -59,11 +60,10 @@ def written() -> dict[str, Any]:
 
 
 def schema_columns() -> dict[str, list[str]]:
-    """The columns of each table and view that the migrations and views.sql make."""
+    """The columns of each table and view of a new catalogue."""
     columns: dict[str, list[str]] = {}
-    with closing(sqlite3.connect(":memory:")) as connection:
-        for file in (*schema.migrations(), schema.SCHEMA / "views.sql"):
-            connection.executescript(file.read_text(encoding="utf-8"))
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as connection:
+        schema.upgrade(connection, Path(":memory:"))
         for relation, column in connection.execute(
             """SELECT s.name, c.name FROM sqlite_schema AS s, pragma_table_info(s.name) AS c
                WHERE s.type IN ('table', 'view') ORDER BY s.name, c.cid"""
