@@ -18,8 +18,10 @@ if TYPE_CHECKING:
 
 SIGNIFICANT_DIGITS = 10
 
-# Datasette lists every column's description above the rows, which would start a screen down.
-_FOLD_DESCRIPTIONS = """
+# Datasette lists every column's description above the rows, which would start a screen down, and
+# wraps a note into a narrow cell, which would make every row five lines tall.
+_COMPACT = """
+document.querySelectorAll("td[class*=note]").forEach(cell => cell.style.whiteSpace = "nowrap");
 for (const list of document.querySelectorAll("dl.column-descriptions")) {
     const fold = document.createElement("details");
     fold.innerHTML = "<summary>What the columns mean, and their units</summary>";
@@ -87,5 +89,5 @@ def extra_template_vars(datasette: "Datasette") -> dict[str, Any]:
 
 
 @hookimpl
-def extra_body_script(view_name: str, database: str | None, datasette: "Datasette") -> str:
-    return _FOLD_DESCRIPTIONS if view_name == "table" and database in catalogues(datasette) else ""
+def extra_body_script(database: str | None, datasette: "Datasette") -> str:
+    return _COMPACT if database in catalogues(datasette) else ""

@@ -1,0 +1,50 @@
+"""The public example, from local copies of its files. Its addresses are never contacted."""
+
+import pytest
+from support import DATA, ROOT, real_data
+
+from rfcat import Catalog
+from rfcat.plugins import Plugins
+from rfcat.recipe import Recipe
+
+RECIPE = Recipe(ROOT / "examples/public")
+
+
+@pytest.fixture(scope="module")
+def public(tmp_path_factory):
+    for entry in RECIPE.sources(Plugins()):
+        if entry.download:
+            real_data(entry.paths[0])  # or skip, so that nothing is left to download
+    catalog = Catalog(tmp_path_factory.mktemp("public") / "catalog.db")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RFCAT_DATA", str(DATA))
+        assert [report for report in catalog.build(RECIPE.path) if report.failed] == []
+    return catalog
+
+
+def test_mean_differences_from_kea20(public):
+    rows = public.query("moho_vs_tomography_summary", model="KEA20").set_index(["source", "method"])
+    known = {("tkalcic2011", "multistep"): -0.5, ("xu2007", "hk"): 1.4, ("goyal2021", "hv"): 0.1}
+    assert {key: rows.uncorrected_mean_km[key] for key in known} == pytest.approx(known, abs=0.06)
+    assert rows.model_note.str.contains("not independent").all()
+
+
+def test_mdj_goes_from_traces_to_comparison(public):
+    rows = public.query("SELECT * FROM moho_comparison WHERE origin = 'computed'")
+    assert sorted(zip(rows.station, rows.model, strict=True)) == [
+        ("MDJ", "KEA20"),
+        ("MDJ", "LITHO1.0"),
+    ]
+    assert rows.moho_km[0] == pytest.approx(34.9, abs=1.0)
+
+
+def test_each_compiled_row_credits_its_own_study(public):
+    studies = set(public.query("SELECT study FROM crust WHERE source = 'seiscrust'").study)
+    assert {"Wang2017", "He2014"} <= studies
+    assert not {"seiscrust", "Cheng2022", "Xu2007"} & studies
+
+
+def test_it_holds_every_shipped_study(public, shipped):
+    sql = """SELECT source, station, method, sector, moho_km FROM crust
+             WHERE origin = 'published' AND source <> 'seiscrust' ORDER BY 1, 2, 3, 4, 5"""
+    assert public.table(sql) == shipped.table(sql)
