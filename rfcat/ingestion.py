@@ -3,6 +3,7 @@
 An ingester is a module with `VERSION`, `Parameters` and `read(path, parameters, catalog)`, which
 returns a `Result` or raises `InputError`. One that looks things up in `catalog` sets
 `READS_CATALOG`: its files are then read every time, and stored again if their rows differ.
+One whose files build on each other also has `order(files, parameters)`, which sorts them.
 """
 
 import hashlib
@@ -63,6 +64,8 @@ class Ingestion:
 
     def run(self, files: Sequence[Path], progress: bool = False) -> Report:
         self.writer.cite(self.source)
+        if hasattr(self.ingester, "order"):
+            files = self.ingester.order(files, self.parameters)
         for path in track(files, self.step, len(files), progress):
             run = Run(
                 step=self.step,
