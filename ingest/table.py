@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, get_args
@@ -103,9 +104,23 @@ COLUMNS = (
     Column("technique", "", "text", choices={folded(x): x for x in get_args(Technique)}),
 )
 
+_RESULT_NAMES = [column.name for column in RESULTS]
+_DETAIL_NAMES = [column.name for column in DETAILS]
 #: Columns of the views that mean nothing outside the catalogue that they came from.
-_KEYS = ("run_id", "estimate_id")
+_KEYS = ("run_id", "estimate_id", "station_id", "source", "origin", "label")
 _VELOCITIES = ("vp_km_s", "vp_err_km_s", "vs_km_s", "vs_err_km_s", "bulk_sound_km_s")
+
+
+def order(files: Sequence[Path], parameters: Parameters) -> list[Path]:
+    """Tables with positions come first, so that the others can take them."""
+
+    def lacks_positions(path: Path) -> bool:
+        try:
+            return "latitude" not in _read(path, parameters).headings
+        except (InputError, OSError):  # reported when the file is read
+            return True
+
+    return sorted(files, key=lacks_positions) if len(files) > 1 else list(files)
 
 
 def read(path: Path, parameters: Parameters, catalog: Reader) -> Result:
@@ -142,7 +157,18 @@ def _read(path: Path, parameters: Parameters) -> Table:
             f"it has neither stations nor positions, only {found}; name them, as with "
             "`columns.station`"
         )
+    if "run_id" in table.others:
+        _drop_keys(table)
     return table
+
+
+def _drop_keys(table: Table) -> None:
+    """Make a saved view read as the table that it came from."""
+    if any(record.extra.get("origin") == "synthetic" for record in table.records):
+        table.notes.append('it has synthetic rows; give its source `origin = "synthetic"`')
+    table.others = [name for name in table.others if name not in _KEYS]
+    for record in table.records:
+        record.extra = {key: text for key, text in record.extra.items() if key not in _KEYS}
 
 
 def _exclude_studies(table: Table, studies: tuple[str, ...], result: Result) -> None:
@@ -195,13 +221,12 @@ def _locate(record: Record, gazetteer: Gazetteer, parameters: Parameters) -> Non
 def _add(record: Record, table: Table, parameters: Parameters, result: Result) -> None:
     """Add all that a row gives, or nothing if any of it is wrong."""
     shared = _take(record, "station_id", "study", "latitude", "longitude", "note")
-    extra = {key: text for key, text in record.extra.items() if key not in _KEYS}
     rows: list[tuple[str, Row]] = []
     if "has_lvz" in table.headings:
-        rows.append(("lvz_findings", shared | _finding(record, extra)))
+        rows.append(("lvz_findings", shared | _finding(record)))
     shared |= _take(record, "elevation_m")
-    if any(record[column.name] is not None for column in RESULTS):
-        rows.append(("estimates", shared | _estimate(record, parameters, extra)))
+    if not record.values.keys().isdisjoint(_RESULT_NAMES):
+        rows.append(("estimates", shared | _estimate(record, parameters)))
     for method, column in QUOTED.items():
         if (depth_km := record[column.name]) is not None:
             moho_km = _below_surface(depth_km, record, parameters)
@@ -215,21 +240,22 @@ def _add(record: Record, table: Table, parameters: Parameters, result: Result) -
 
 
 def _take(record: Record, *names: str) -> Row:
-    return {name: record[name] for name in names}
+    return dict(zip(names, map(record.values.get, names), strict=True))
 
 
-def _finding(record: Record, extra: dict[str, str]) -> Row:
+def _finding(record: Record) -> Row:
     """A low-velocity zone. In its table, Vs is the zone's and not the crust's."""
     row = _take(record, *(column.name for column in LVZ))
     row["vs_km_s"] = record.values.pop("vs_km_s", None)
     if row["bottom_km"] is not None and row["bottom_km"] <= (row["top_km"] or 0):
         raise Rejection("bad bottom_km", f"{row['bottom_km']:g} is not below {row['top_km']:g}")
-    remarks = [record["note"], *(f"{key}: {text}" for key, text in extra.items())]
+    remarks = [record["note"], *(f"{key}: {text}" for key, text in record.extra.items())]
     return row | {"note": "; ".join(filter(None, remarks)) or None}
 
 
-def _estimate(record: Record, parameters: Parameters, extra: dict[str, Any]) -> Row:
-    row = _take(record, *(column.name for column in (*RESULTS, *DETAILS)))
+def _estimate(record: Record, parameters: Parameters) -> Row:
+    extra: dict[str, Any] = record.extra
+    row = _take(record, *_RESULT_NAMES, *_DETAIL_NAMES)
     method = method_name(record["method"] or parameters.method or UNSPECIFIED)
     shown = None if method == UNSPECIFIED else technique_of(method)
     fallback = "receiver function" if method == UNSPECIFIED else "other"
@@ -320,9 +346,7 @@ def _advice(table: Table, result: Result) -> list[str]:
         "the sectors {} have no back-azimuths; set `sectors`, as in NE:20-50": [
             row["sector"] for row in estimates if row.get("sector") and row["sector_to_deg"] is None
         ],
-        "kept as text, not read: the columns {}; `columns` can say what they are": [
-            name for name in table.others if name not in _KEYS
-        ],
+        "kept as text, not read: the columns {}; `columns` can say what they are": table.others,
     }
     return [text.format(_some(names)) for text, names in topics.items() if names]
 

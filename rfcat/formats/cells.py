@@ -34,12 +34,13 @@ def tidy(text: str) -> str:
 
 def decimal_mark(cells: Iterable[str]) -> DecimalMark | None:
     """The mark that these cells use, if they show one and not the other."""
-    marks = set()
-    for cell in cells:
-        for figure in re.findall(r"\d*[.,][\d.,]*\d", cell):
-            last = max(figure.rfind("."), figure.rfind(","))
-            if not _EITHER.fullmatch(figure) and figure.count(figure[last]) == 1:
-                marks.add(figure[last])
+    figures = re.findall(r"(?<!\d)\d*[.,][\d.,]*\d", " ".join(cells))
+    marks = {
+        mark
+        for figure in figures
+        if figure.count(mark := figure.rstrip("0123456789")[-1:]) == 1
+        and not _EITHER.fullmatch(figure)
+    }
     return "point" if marks == {"."} else "comma" if marks == {","} else None
 
 
@@ -66,6 +67,8 @@ def split_error(text: str) -> tuple[str, str | None]:
 
 def coordinate(text: str, hemispheres: str) -> float:
     """Degrees from `118.5`, `118.5°E`, `W 70,2` or `27°54'N`; `hemispheres` is NS or EW."""
+    if _PLAIN.fullmatch(text):
+        return float(text)
     text = text.upper()
     letters = re.findall(r"^[NSEW]|[NSEW]$", text)
     if len(letters) > 1:

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +52,8 @@ def read_sheet(
 
 
 def _from_text(lines: list[str], vocabulary: Vocabulary) -> Sheet:
-    top = [index for index, line in enumerate(lines) if line.strip()][:HEADER_WITHIN]
+    filled = (index for index, line in enumerate(lines) if _has_content([line.replace("|", "")]))
+    top = list(islice(filled, HEADER_WITHIN))
     if vocabulary.numbered:
         first = next((lines[i] for i in top if not lines[i].lstrip().startswith("#")), "")
         delimiter = next((mark for mark in "\t;|," if mark in first), _SPACE)
@@ -94,7 +96,7 @@ def _spaced_cells(line: str, delimiter: str) -> list[str]:
 
 
 def _split(lines: list[str], start: int, delimiter: str) -> Iterator[Line]:
-    body = ["" if line.lstrip().startswith("#") else line for line in lines[start:]]
+    body = ["" if line.lstrip().startswith(("#", "```")) else line for line in lines[start:]]
     if delimiter in (_SPACE, _WIDE):
         for number, line in enumerate(body, start + 1):
             if _has_content(cells := _spaced_cells(line.partition(" #")[0], delimiter)):

@@ -148,8 +148,10 @@ def _cut(name: str, sheet: Sheet, headings: dict[str, Heading]) -> Table:
     width = max(index for index, text in enumerate(header, 1) if text)
     ends_in_words = width - 1 in declared and declared[width - 1].kind == "text"
     for line, row in sheet.lines:
-        if [cell.lstrip("# ") for cell in row] == header:
+        if row == header:
             continue
+        if sheet.spaced and len(row) > width:
+            row = _with_times_joined(row, declared)
         if sheet.spaced and ends_in_words and len(row) > width:
             row = [*row[: width - 1], " ".join(row[width - 1 :])]
         if len(row) < width - ends_in_words or any(row[len(header) :]):
@@ -164,33 +166,35 @@ def _cut(name: str, sheet: Sheet, headings: dict[str, Heading]) -> Table:
     return table
 
 
+def _with_times_joined(row: list[str], declared: dict[int, Column]) -> list[str]:
+    """Mend a row where a space has parted a date from its time of day."""
+    for index in sorted(declared):
+        after = row[index + 1 : index + 2]
+        if declared[index].kind == "time" and after and re.match(r"\d{1,2}:\d", after[0]):
+            row = [*row[:index], f"{row[index]} {after[0]}", *row[index + 2 :]]
+    return row
+
+
 class _Converter:
     """Turns texts into values, with the decimal mark and date order of the whole table."""
 
     def __init__(self, table: Table, columns: dict[str, Column], settings: TableSettings) -> None:
         def texts(*kinds: str) -> set[str]:
-            return {
-                cells.tidy(text)
-                for record in table.records
-                for name, text in record.texts.items()
-                if columns[name].kind in kinds
-            }
+            names = [name for name in given if columns[name].kind in kinds]
+            return {cells.tidy(x.texts.get(name, "")) for name in names for x in table.records}
 
+        given = set().union(*(record.texts for record in table.records))
         self.columns, self.headings = columns, table.headings
+        self._seen: dict[tuple[str, str], tuple[Any, float | None]] = {}
         self.errors = {column.error_of: name for name, column in columns.items()}
         self.mark = settings.decimal or cells.decimal_mark(texts(*_NUMERIC))
         self.order = settings.date_order or dates.date_order(sorted(texts("time")))
 
     def fill(self, record: Record) -> None:
         for name, text in record.texts.items():
-            column = self.columns[name]
             try:
-                value, error = self.read(column, text)
-                if value is None and column.required:
-                    raise ValueError("must have a value")
-                _check_limits(column, value)
-                if error is not None and error < 0:
-                    raise ValueError("has a negative error")
+                value, error = self._cell(name, text)
+                _check(self.columns[name], value, error)
             except ValueError as why:
                 heading = self.headings[name].text if name in self.headings else name
                 raise Rejection(f"bad {name}", f"{heading} = {text[:60]!r} {why}") from None
@@ -203,7 +207,12 @@ class _Converter:
         if "latitude" in self.columns and "longitude" in self.columns:
             _complete_position(record)
 
-    def read(self, column: Column, text: str) -> tuple[Any, float | None]:
+    def _cell(self, name: str, text: str) -> tuple[Any, float | None]:
+        if (name, text) not in self._seen:
+            self._seen[name, text] = self._read(self.columns[name], text)
+        return self._seen[name, text]
+
+    def _read(self, column: Column, text: str) -> tuple[Any, float | None]:
         """A cell's value in the column's unit, and its error if it has one."""
         if column.kind == "code":
             return None if text in cells.BLANK else cells.tidy(text).lstrip("'").upper(), None
@@ -221,7 +230,7 @@ class _Converter:
             degrees = cells.coordinate(text, "NS" if column.kind == "latitude" else "EW")
             if degrees in (*_FILL_VALUES, -999):
                 return None, None
-            return degrees * (1 if re.search("[A-Za-z]", text) else factor), None
+            return degrees * (1 if text[0].isalpha() or text[-1].isalpha() else factor), None
         return self._measurement(column, text, factor)
 
     def _measurement(self, column: Column, text: str, factor: float) -> tuple[Any, float | None]:
@@ -247,7 +256,7 @@ class _Converter:
         values = []
         for record in table.records:
             try:
-                values.append(self.read(self.columns[name], record.texts[name])[0])
+                values.append(self._cell(name, record.texts[name])[0])
             except ValueError:
                 continue
         return [value for value in values if value is not None]
@@ -263,7 +272,11 @@ def _choice(column: Column, text: str) -> str:
     return column.choices[folded(text)] if column.choices else text
 
 
-def _check_limits(column: Column, value: Any) -> None:
+def _check(column: Column, value: Any, error: float | None) -> None:
+    if value is None and column.required:
+        raise ValueError("must have a value")
+    if error is not None and error < 0:
+        raise ValueError("has a negative error")
     low, high = column.limits
     if column.kind in _NUMERIC and value is not None and not low <= value <= high:
         hint = "; is it swapped with the longitude?" if column.kind == "latitude" else ""
@@ -304,7 +317,7 @@ def _refuse_doubtful_units(table: Table, converter: _Converter) -> None:
     """Refuse a column with no stated unit whose values look 1,000 times too large or small."""
     for name, heading in table.headings.items():
         units = heading.column.units
-        if heading.unit or not units or heading.column.error_of:
+        if heading.unit or heading.column.error_of or not {1e-3, 1e3} & set(units.values()):
             continue
         own = next(iter(units))
         sizes = [abs(value) for value in converter.numbers(table, name) if value]

@@ -55,21 +55,25 @@ def decode(path: Path, encoding: str | None = None) -> tuple[str, str | None]:
             raise InputError(f"{path.name} is not text: it is {kind}")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     stated = marked or encoding or _unmarked_utf16(data[:_HEAD_BYTES])
+    if not stated and _CONTROL.search(data[:_HEAD_BYTES].decode("latin-1")):
+        raise InputError(f"{path.name} is not text: it holds binary data")
     inferred = None
     try:
         text = data.decode(stated or "utf-8")
     except LookupError:
         raise InputError(f"the encoding {encoding!r} is unknown; try gbk or cp1252") from None
     except UnicodeDecodeError as error:
-        if stated:
+        if stated or _mostly_utf8(data) or not (legacy := _legacy(data)):
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(
-                f"line {line} of {path.name} is not {stated} text; save the file as UTF-8"
+                f"line {line} of {path.name} is not {stated or 'UTF-8'} text; save the file as "
+                "UTF-8, or set `encoding`"
             ) from None
-        text, inferred = _legacy(data)
+        text, inferred = legacy
     text = text.rstrip("\x1a")  # the end mark of DOS
-    if "\x00" in text or _CONTROL.search(text, 0, _HEAD_BYTES):
-        raise InputError(f"{path.name} is not text: it holds binary data")
+    if "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(f"{path.name} is not text: line {line} holds binary data")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"), inferred
 
 
@@ -81,8 +85,14 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return None
 
 
-def _legacy(data: bytes) -> tuple[str, str]:
-    """Tell GBK from Western text.
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether this is UTF-8 with a stray byte, which another code page would garble whole."""
+    beyond_ascii = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", "replace"))
+    return 4 * beyond_ascii.count("\ufffd") < len(beyond_ascii)
+
+
+def _legacy(data: bytes) -> tuple[str, str] | None:
+    """Tell GBK from Western text; cp1252 has all the letters of Latin-1.
 
     Common Chinese characters are pairs of bytes above 0xA0. Accented letters come singly, or as a
     pair inside a word. Statistical detectors need more prose than a table of numbers holds.
@@ -98,7 +108,7 @@ def _legacy(data: bytes) -> tuple[str, str]:
             return data.decode(name), name
         except UnicodeDecodeError:
             continue
-    return data.decode("latin-1"), "latin-1"
+    return None
 
 
 def read_numbers(path: Path, encoding: str | None = None) -> tuple[np.ndarray, list[str]]:
