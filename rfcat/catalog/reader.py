@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from weakref import WeakValueDictionary
 
 from rfcat.errors import InputError, unknown
 from rfcat.results import DEFAULT_LABEL, Row
@@ -23,6 +24,7 @@ class Reader:
     ) -> None:
         self.connection, self.folder, self.label = connection, folder, label
         self._whole_views: dict[str, list[Row]] = {}
+        self._arrays_in_use: WeakValueDictionary[str, Array] = WeakValueDictionary()
 
     def table(self, sql: str, bindings: Bindings = ()) -> tuple[list[str], list[tuple[Any, ...]]]:
         """A query's column names and its rows as tuples."""
@@ -88,10 +90,12 @@ class Reader:
     def array(self, array_id: str) -> "Array":
         from rfcat.arrays import Array  # NumPy is slow to load, and most queries need none
 
+        if (in_use := self._arrays_in_use.get(array_id)) is not None:
+            return in_use  # a model that every station needs is read once
         found = self.table("SELECT axes, data FROM arrays WHERE id = ?", [array_id])[1]
         if not found:
             raise InputError(f"The catalogue has no array {array_id!r}.")
-        return Array.decode(*found[0])
+        return self._arrays_in_use.setdefault(array_id, Array.decode(*found[0]))
 
     def with_arrays(self, row: Row) -> Row:
         """The row with an `array` beside its `array_id`, and so for any `…_array_id`.
