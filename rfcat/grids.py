@@ -1,5 +1,6 @@
 """A model's values for one quantity, on a regular grid or at scattered nodes."""
 
+import math
 from dataclasses import dataclass
 from itertools import product
 from typing import TYPE_CHECKING, Literal
@@ -93,7 +94,7 @@ class Grid:
         total = np.zeros(())
         for corner in product(*stencils):
             indices, shares = zip(*corner, strict=True)
-            weight = np.prod(np.broadcast_arrays(*shares), axis=0)
+            weight = math.prod(shares)
             total = total + np.where(weight == 0, 0, weight * self.array.data[indices])
         return np.asarray(total)
 

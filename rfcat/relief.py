@@ -24,9 +24,10 @@ def reliefs(rows: Iterable[Row]) -> list[Grid]:
     The rows of relief must have been through `Reader.with_arrays`.
     """
     own = [Grid.from_row(row) for row in rows if row["quantity"] == QUANTITY]
+    if len(own) > 1:
+        own.sort(key=lambda grid: grid.spacing_deg)
     with _READING:
-        shipped = [_shipped("east_asia.nc"), _shipped("world.nc")]
-    return sorted(own, key=lambda grid: grid.spacing_deg) + shipped
+        return [*own, _shipped("east_asia.nc"), _shipped("world.nc")]
 
 
 def elevation_m(

@@ -21,7 +21,7 @@ _NEIGHBOURS = 6  # the spacing at a node is the distance to the farthest of thes
 
 def along_axis(axis: Floats, points: Floats) -> Stencil:
     """The two neighbours of each point on a rising axis."""
-    lower = np.clip(np.searchsorted(axis, points) - 1, 0, max(axis.size - 2, 0))
+    lower = np.searchsorted(axis[1:-1], points)
     upper = np.minimum(lower + 1, axis.size - 1)
     past, short = points - axis[lower], axis[upper] - points
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,20 +87,18 @@ def compute(scope: str, inputs: Inputs, parameters: Parameters) -> Result:
 class _Sites:
     def __init__(self, station_id: str | None, rows: list[Row], reliefs: list[Row]) -> None:
         self.station_id, self.rows, self._reliefs = station_id, rows, reliefs
-        self.longitudes, self.latitudes, self._stated_m = (
-            np.array([row[name] for row in rows], dtype=float)
-            for name in ("longitude", "latitude", "elevation_m")
-        )
+        self.longitudes = np.array([row["longitude"] for row in rows], dtype=float)
+        self.latitudes = np.array([row["latitude"] for row in rows], dtype=float)
 
-    def corrections_km(self, wanted: bool) -> tuple[Floats, list[str]]:
-        """Each site's own elevation, else the relief's, and which of the two it is."""
-        if not wanted:
-            return np.zeros(len(self.rows)), ["none"] * len(self.rows)
-        heights_m, unknown = self._stated_m.copy(), np.isnan(self._stated_m)
-        if unknown.any():
-            places = self.longitudes[unknown], self.latitudes[unknown]
-            heights_m[unknown] = relief.elevation_m(relief.reliefs(self._reliefs), *places)
-        return heights_m / 1000, np.where(unknown, "relief", "station").tolist()
+    def correction_km(self, index: int) -> tuple[float, str]:
+        """A site's own elevation, else the relief's, and which of the two it is."""
+        if (stated_m := self.rows[index]["elevation_m"]) is not None:
+            return stated_m / 1000, "station"
+        return self._relief_m[index] / 1000, "relief"
+
+    @cached_property
+    def _relief_m(self) -> Floats:
+        return relief.elevation_m(relief.reliefs(self._reliefs), self.longitudes, self.latitudes)
 
 
 def _grids(catalog: Reader, quantity: str) -> list[Row]:
@@ -119,23 +118,24 @@ def _sample_model(result: Result, sites: _Sites, rows: list[Row], parameters: Pa
     for row in rows:
         grid = Grid.from_row(row)
         moho_km, inside = _moho_km(grid, sites, parameters)
-        corrections_km, sources = sites.corrections_km(
-            grid.datum == "sea level" and parameters.correct_elevation
-        )
+        corrected = grid.datum == "sea level" and parameters.correct_elevation
         note = _note(row, parameters)
         for index in np.flatnonzero(waiting & np.isfinite(moho_km)):
+            correction_km, source = sites.correction_km(index) if corrected else (0.0, "none")
             result.add(
                 "model_samples",
                 **{key: value for key, value in sites.rows[index].items() if key != "run_id"},
                 station_id=sites.station_id,
                 model=grid.model,
-                model_moho_km=round(moho_km[index] + corrections_km[index], 4),
-                correction_km=round(corrections_km[index], 4),
-                correction_from=sources[index],
+                model_moho_km=round(moho_km[index] + correction_km, 4),
+                correction_km=round(correction_km, 4),
+                correction_from=source,
                 note=note,
             )
         waiting &= np.isnan(moho_km)
         covered |= inside
+        if not waiting.any():
+            return
     for index in np.flatnonzero(waiting):
         place = f"{sites.longitudes[index]:g} E, {sites.latitudes[index]:g} N"
         why = Rejection(f"outside {rows[0]['model']}", place)

@@ -147,6 +147,7 @@ def test_rows_off_a_lattice_are_scattered_nodes(text):
         ("lon lat moho\n", lambda x, y, z: f"{x} {y} {z}", [30, 31], "both 30 and 31 at"),
         ("lon lat moho\n", lambda x, y, z: f"{y} {x} 30", [0], "lat reaches 104"),
         ("lon lat moho_km\n", lambda x, y, z: f"{x} {y} 300", [0], "from 300 to 300"),
+        ("lon lat moho\n#REF! 19 30\n", lambda x, y, z: f"{x} {y} 30", [0], "#REF!"),
         ("lon lat heat\n", lambda x, y, z: f"{x} {y} 60", [0], "nothing among heat.*`quantity`"),
         ("lon lat moho1 moho2\n", lambda x, y, z: f"{x} {y} 30 31", [0], "set `variable`"),
         ("lon lat elevation\n", lambda x, y, z: f"{x} {y} 1.5", [0], "m or km"),

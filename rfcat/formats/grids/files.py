@@ -102,6 +102,9 @@ def _plain(path: Path, columns: Sequence[str], note: Note) -> xarray.Dataset:
         raise InputError(f"it has {count} column(s), and needs longitude, latitude and a value")
     if columns and len(columns) != count:
         raise InputError(f"`columns` names {len(columns)} columns, and the file has {count}")
+    for line in header:
+        if re.fullmatch(rf"(?!#\s|#-?[\d.]+\W)[^,;|]*?([\s,;|]+-?[\d.]+){{{count - 1}}}", line):
+            raise InputError(f"the row {line!r} does not start with a number; mend it, or add '# '")
     names = list(columns) or header_names(header, count)
     if not names:
         names = guessed_names(numbers)
