@@ -10,6 +10,7 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
 
 BIN := .venv/bin
 RFCAT := $(BIN)/rfcat
+ENSURE_GMT := $(BIN)/python -m rfcat.gmt
 PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet -c constraints.txt
 
 # Stamps are made last, so that an interrupted set-up is taken up again.
@@ -21,21 +22,23 @@ TOOLS := .venv/.installed-dev
 FORGET_UNFINISHED := for record in .venv/lib/*/site-packages/*.dist-info; do \
 	test -f "$$record/INSTALLER" || rm -rf "$$record"; done
 
-.PHONY: help products serve public catalog test lint bench docs install gmt
+.PHONY: help products serve public catalog test lint bench docs install
 .NOTPARALLEL:
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-9s %s\n", $$1, $$2}' Makefile
 
-products: gmt ## Set up, bring the catalogue up to date and draw the maps into build/products
+products: $(RUNTIME) ## Set up, bring the catalogue up to date and draw the maps into build/products
 	$(RFCAT) build --db "$(DB)"
+	@$(ENSURE_GMT)
 	$(RFCAT) products --db "$(DB)" --out build/products
 
 serve: $(RUNTIME) ## Browse every catalogue that has been built (PORT=8001)
 	$(RFCAT) serve --port $(PORT) --db "$(DB)" $(wildcard build/*/catalog.db)
 
-public: gmt ## Build and draw a larger catalogue in build/public, by download or from RFCAT_DATA
+public: $(RUNTIME) ## Build and draw a larger catalogue in build/public, by download or from RFCAT_DATA
 	$(RFCAT) build examples/public/rfcat.toml --db build/public/catalog.db
+	@$(ENSURE_GMT)
 	$(RFCAT) products --db build/public/catalog.db --out build/public/products
 
 catalog: $(RUNTIME) ## Rebuild the catalogue from nothing; the old one stays if that fails
@@ -47,7 +50,7 @@ catalog: $(RUNTIME) ## Rebuild the catalogue from nothing; the old one stays if 
 	mv "$(DB).new" "$(DB)"
 
 test: $(TOOLS) ## Run the tests on every core (ARGS="-k hk" chooses some)
-	@$(BIN)/python -m rfcat.gmt || echo "Testing without GMT."
+	@$(ENSURE_GMT) || echo "Testing without GMT."
 	$(BIN)/pytest --numprocesses auto $(ARGS)
 
 lint: $(TOOLS) ## Check style and types
@@ -61,10 +64,8 @@ bench: $(TOOLS) ## Measure speed beside the peers
 docs: $(RUNTIME) ## Write docs/commands.md and docs/data-dictionary.md
 	$(BIN)/python docs/generate.py
 
-install: gmt ## Only set up: .venv, the pinned packages and GMT
-
-gmt: $(RUNTIME)
-	@$(BIN)/python -m rfcat.gmt
+install: $(RUNTIME) ## Only set up: .venv, the pinned packages and GMT
+	@$(ENSURE_GMT)
 
 $(ENVIRONMENT):
 	@test -n "$(PYTHON)" || { echo "Needs Python 3.11 to 3.13: make PYTHON=/path/to/python"; exit 1; }
