@@ -3,8 +3,6 @@
 from rfcat.maps import Page, Product, Region, sector_values
 from rfcat.maps.sites import describe_studies
 
-MOST_NAMED = 40  # more station names than this would hide the map
-
 
 def draw(product: Product) -> None:
     rows = sector_values(product, "bulk_sound_km_s", "bulk sound speed (both Vp and Vs measured)")
@@ -13,8 +11,7 @@ def draw(product: Product) -> None:
     colours = page.colours(rows["bulk_sound_km_s"], "Bulk sound speed (km/s)", "batlow")
     with page.map(Region.of(product.settings, rows)) as chart:
         chart.wedges(rows, "bulk_sound_km_s", colours)
-        if rows["station"].nunique() <= MOST_NAMED:
-            chart.labels(rows, at="TR")
+        chart.labels(rows, at="TR")
         chart.colour_bar(colours)
     page.note("√(Vp² − 4Vs²/3) between surface and Moho, where both speeds are measured.")
     if rows["sector_from_deg"].notna().any():

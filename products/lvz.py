@@ -9,7 +9,7 @@ SYMBOLS = {  # drawn from the last to the first
     "lower": ("Zone in the lower crust", Symbol("i", "95/45/135", 1.1)),
     "present": ("Zone at an unstated level", Symbol("a", "204/121/167", 1.1)),
     "absent": ("No zone found", Symbol("c", "white", 0.9, "0.9p,0/90/160")),
-    "unknown": ("Unknown: not reported", Symbol("c", "gray45", 0.6, "0.4p,white")),
+    "unknown": ("Unknown", Symbol("c", "gray45", 0.6, "0.4p,white")),
 }
 
 
@@ -19,11 +19,10 @@ def draw(product: Product) -> None:
     page = Page(product, "Low-velocity zones in the crust")
     with page.map(Region.of(product.settings, sites)) as chart:
         for state, (_, symbol) in reversed(SYMBOLS.items()):
-            rows = sites[sites["state"] == state]
-            chart.points(rows, symbol=symbol, among=len(rows))
+            chart.points(sites[sites["state"] == state], symbol=symbol)
     for state, (label, symbol) in SYMBOLS.items():
         if count := (sites["state"] == state).sum():
-            page.key(symbol, f"{label} ({count:,})")
+            page.key(symbol, label, count)
     page.note("Studies define a zone differently, so compare their findings with care.")
     page.note("Unknown sites have an estimate of the crust, but no finding either way.")
     page.note(describe_studies(product, sites[sites["state"] != "unknown"]))

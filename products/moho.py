@@ -18,6 +18,7 @@ def draw(product: Product) -> None:
         if len(sites) <= MOST_CONTOURED:
             chart.contours(grid, 5)
         chart.points(sites, "moho_km", colours, by="study")
+        chart.labels(sites, most=15)
         chart.colour_bar(colours)
     page.note(describe_sites(product, grid))
     page.save(sites, grid)

@@ -14,6 +14,7 @@ def draw(product: Product) -> None:
     with page.map(region) as chart:
         chart.image(grid, colours)
         chart.points(sites, "vp_vs", colours, by="study")
+        chart.labels(sites, most=15)
         chart.colour_bar(colours)
     page.note(describe_sites(product, grid))
     page.save(sites, grid)

@@ -138,7 +138,7 @@ def _within(tree: KDTree, places: Floats, chord_km: float) -> NDArray[np.bool_]:
 
 
 def _mask_km(spacings_km: Floats, region: Region) -> float:
-    """Nine sites in ten reach past their nearest neighbour, within what suits the size of the map."""
+    """Enough for nine sites in ten to reach past a neighbour, if that suits the map's size."""
     least, most = min(region.width_km / 25, 400), min(region.width_km / 7, 600)
     wanted = float(np.clip(1.2 * np.percentile(spacings_km, 90), least, most))
     step = 10.0 ** np.floor(np.log10(wanted)) / 2

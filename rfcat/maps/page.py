@@ -61,7 +61,7 @@ class Page:
         self._origin = _PAPER_ORIGIN_CM  # right of and down from the page's top left
         self._top_cm = self._bottom_cm = 0.0  # of the current row, down from the page's top
         self._column = self._headings = 0
-        self._keys: dict[str, Symbol] = {}
+        self._keys: dict[str, tuple[Symbol, int | None]] = {}
         self._notes: list[str] = []
         self._shades: dict[tuple[Region, int], xarray.DataArray] = {}
         self._scales = 0
@@ -70,14 +70,20 @@ class Page:
             self._top_cm = self._bottom_cm = self._bottom_cm + 0.15
 
     def colours(
-        self, values: ArrayLike, label: str, palette: str = "batlow", *, centre: float | None = None
+        self,
+        values: ArrayLike,
+        label: str,
+        palette: str = "batlow",
+        *,
+        centre: float | None = None,
+        ends: tuple[float, float] | None = None,
     ) -> Colours:
         """A scale for these values, unless the settings give its palette or range.
 
-        `label` has the unit. A diverging scale is symmetric about its `centre`.
+        `label` has the unit. Its `ends` come from the values, symmetric about any `centre`.
         """
         self._scales += 1
-        ends = self.settings.colour_range or colour_limits(values, centre)
+        ends = self.settings.colour_range or ends or colour_limits(values, centre)
         palette = self.settings.palette or palette
         return Colours.make(f"scale{self._scales}.cpt", values, label, palette, ends)
 
@@ -126,9 +132,10 @@ class Page:
         self._top_cm = self._bottom_cm = self._bottom_cm + BAR_DEPTH_CM + 0.2
         self._column = 0
 
-    def key(self, symbol: Symbol, label: str) -> None:
-        """Add an entry to the legend."""
-        self._keys.setdefault(label, symbol)
+    def key(self, symbol: Symbol, label: str, count: int | None = None) -> None:
+        """Add an entry to the legend. Its count is shown unless panels differ in it."""
+        _, earlier = self._keys.get(label, (symbol, count))
+        self._keys[label] = symbol, count if count == earlier else None
 
     def note(self, note: str) -> None:
         """Add to the small print, which the manifest keeps too."""
@@ -197,11 +204,15 @@ class Page:
         if not self._keys:
             return
         self._on_paper()
-        entry_cm = 1.0 + max(text.width_cm(label, _KEY_PT) for label in self._keys)
-        rows = math.ceil(len(self._keys) / max(self.width_cm // entry_cm, 1))
-        columns = math.ceil(len(self._keys) / rows)
+        entries = [
+            (label if count is None else f"{label}, n = {count:,}", symbol)
+            for label, (symbol, count) in self._keys.items()
+        ]
+        entry_cm = 0.9 + max(text.width_cm(label, _KEY_PT) for label, _ in entries)
+        rows = math.ceil(len(entries) / max(self.width_cm // entry_cm, 1))
+        columns = math.ceil(len(entries) / rows)
         left_cm = max(self.width_cm - columns * entry_cm, 0) / 2
-        for index, (label, symbol) in enumerate(self._keys.items()):
+        for index, (label, symbol) in enumerate(entries):
             x_cm, y_cm = left_cm + index % columns * entry_cm, -0.3 - index // columns * 0.48
             place = [x_cm, y_cm - 0.1, 10, 45] if symbol.shape == "w" else [x_cm + 0.25, y_cm]
             options = symbol.options(0.9 * FULL_SIZE_CM)

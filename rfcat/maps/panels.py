@@ -52,15 +52,23 @@ class Panel:
         label: str | None = None,
         x: str = "longitude",
         y: str = "latitude",
-        among: int | None = None,
+        among: pandas.DataFrame | None = None,
+        size_cm: float | None = None,
     ) -> None:
         """A symbol for each row, coloured by `column`. `label` enters it in the legend.
 
         With `by`, such as "study", each value of that column has its own shape and legend entry.
-        Symbols are sized for `among` points in the panel, by default these.
+        Shapes are dealt out `among` the rows of all panels, by default these. Symbols shrink as
+        they get many, unless they have a `size_cm`.
         """
-        size_cm = symbols.size_cm(among or len(table), self.width_cm)
-        groups = [(table, symbol or Symbol(), label)] if by is None else self._groups(table, by)
+        size_cm = size_cm or symbols.size_cm(len(table), self.width_cm)
+        groups = [(table, symbol or Symbol(), label)]
+        if by is not None:
+            dealt = symbols.by_group((table if among is None else among)[by], size_cm)
+            groups = [
+                (table[table[by].isin(names)], Symbol(shape), self._named(names, len(dealt) == 1))
+                for names, shape in dealt
+            ]
         for rows, mark, name in groups:
             if rows.empty:
                 continue
@@ -72,7 +80,7 @@ class Panel:
                 options |= {"fill": rows[column].to_numpy(float), "cmap": colours.file}
             self._plot(*places, **options)
             if name:
-                self.page.key(mark, f"{name} ({len(rows):,})")
+                self.page.key(mark, name, len(rows))
 
     def line(
         self, x: ArrayLike, y: ArrayLike, pen: str = "0.8p,black", label: str | None = None
@@ -110,18 +118,10 @@ class Panel:
     def _plot(self, x: np.ndarray, y: np.ndarray, **options: Any) -> None:
         self.gmt.plot(x=x, y=y, **options)
 
-    def _groups(
-        self, table: pandas.DataFrame, by: str
-    ) -> list[tuple[pandas.DataFrame, Symbol, str | None]]:
-        called = self.page.product.called
-        return [
-            (
-                table[table[by].isin(names)],
-                Symbol(shape),
-                called(names[0]) if len(names) == 1 else f"{len(names)} others",
-            )
-            for names, shape in symbols.by_group(table[by])
-        ]
+    def _named(self, names: list[str], alone: bool) -> str:
+        if len(names) == 1:
+            return self.page.product.called(names[0])
+        return f"{len(names)} studies" if alone else f"{len(names)} others"
 
 
 class Graph(Panel):
@@ -208,14 +208,16 @@ class Map(Panel):
             pen = Symbol().options(size_cm)["pen"]
             style = f"W{2 * WEDGE_RADII * size_cm:.3f}c"
             self.gmt.plot(data=data, style=style, cmap=colours.file, pen=pen)
-            self.points(rows, symbol=Symbol(fill="gray10", scale=0.3), among=sites)
-            self.page.key(Symbol("w", scale=2.6), f"Sector of back-azimuths ({len(rows):,})")
-        self.points(estimates[~has_sector], column, colours, among=sites, label="No sector")
+            self.points(rows, symbol=Symbol(fill="gray10", scale=0.3), size_cm=size_cm)
+            self.page.key(Symbol("w", scale=2.6), "Sector of back-azimuths", len(rows))
+        self.points(estimates[~has_sector], column, colours, size_cm=size_cm, label="No sector")
 
-    def labels(self, table: pandas.DataFrame, column: str = "station", at: str = "ML") -> None:
-        """Name each point. `at` is the side of the text that faces it: ML puts it on the right."""
+    def labels(
+        self, table: pandas.DataFrame, column: str = "station", at: str = "ML", most: int = 40
+    ) -> None:
+        """Name the points, unless more than `most`. `at` is the side of a name that faces one."""
         rows = table.dropna(subset=column).drop_duplicates([column, "longitude", "latitude"])
-        if not rows.empty:
+        if 0 < len(rows) <= most:
             self.gmt.text(
                 x=rows["longitude"].to_numpy(float),
                 y=rows["latitude"].to_numpy(float),
@@ -250,12 +252,22 @@ class Map(Panel):
         if not self._has_coasts:
             self.gmt.coast(shorelines="1/0.3p,gray25", **self._coast)
             self._has_coasts = True
+            if self.region.is_polar:
+                self._draw_graticule()
+
+    def _draw_graticule(self) -> None:
+        step = round_number((self.region.north - self.region.south) / 3)
+        self.gmt.basemap(frame=[f"xg{30 if self.region.is_all_round else ''}", f"yg{step:g}"])
+        if self.region.is_all_round:  # no edge crosses the parallels, to carry their numbers
+            parallels = np.arange(self.region.south // step + 1, self.region.north / step) * step
+            names = [f"{abs(x):g}°{'N' if x > 0 else 'S'}" for x in parallels]
+            self.gmt.text(x=0 * parallels + 165, y=parallels, text=names, font="7p", fill="white")
 
     def _frame(self) -> list[str]:
         if self.region.is_worldwide:
             return ["WSne", "af"]
         if self.region.is_polar:
-            return ["WSNE" if self.region.east - self.region.west == 360 else "WSne", "afg"]
+            return ["WSNE" if self.region.is_all_round else "WSne", "af"]
         step = round_number(self.region.width_km / 111 / max(self.width_cm / 2.6, 3.5))
         return ["WSne", f"a{step:g}f"]
 
@@ -267,9 +279,15 @@ class Map(Panel):
         sides = {"L": across < 0.35, "R": across > 0.65, "B": up < 0.2, "T": up > 0.8}
         corner = min(("BR", "BL", "TR", "TL"), key=lambda x: (sides[x[0]] & sides[x[1]]).sum())
         longitude, latitude = self.region.centre
-        place = "jBL+o0c/-0.2c" if self.region.is_polar else f"j{corner}+o0.4c/0.5c"
+        place = (
+            "jBL+o0c/-0.2c"
+            if self.region.is_polar
+            else f"j{corner}+o0.35c/{0.6 if corner[0] == 'B' else 0.35}c"
+        )
         length_km = round_number(self.region.width_km / 6)
-        self.gmt.basemap(map_scale=f"{place}+c{longitude:g}/{latitude:g}+w{length_km:g}k+u")
+        self.gmt.basemap(
+            map_scale=f"{place}+c{longitude:g}/{latitude:g}+w{length_km:g}k+u", box="+gwhite+c3p"
+        )
 
 
 def _as_file(grid: xarray.DataArray, name: str) -> str:

@@ -32,6 +32,8 @@ OF_BEST_LABEL = f"""run_id IN (SELECT run_id FROM current_runs JOIN (
 _RUNS = """SELECT r.id, step, label, scope, source, origin, digest, citation, doi, licence
     FROM runs AS r JOIN sources AS s ON s.name = r.source
     WHERE r.id IN (SELECT value FROM json_each(:ids)) ORDER BY r.id"""
+_A_SYNTHETIC_RUN = """SELECT min(run_id) AS run_id FROM current_runs JOIN runs ON id = run_id
+    WHERE origin = 'synthetic'"""
 _CREDIT = ("citation", "doi", "licence")
 
 _MARGIN = "+m0.25c"
@@ -82,17 +84,21 @@ class Product:
         """
         self._check_choices()
         present = self._reader.table(f"SELECT * FROM {view} LIMIT 0")[0]
-        conditions, values = _filters(self.settings, present)
+        filters, values = _filters(self.settings, present)
+        values |= bindings
         if columns != "*":
             runs = [name for name in present if name.endswith("run_id")]
             columns += "".join(f", {run}" for run in runs if not re.search(rf"\b{run}\b", columns))
-        sql = f"SELECT {columns} FROM {view} WHERE {' AND '.join([f'({where})', *conditions])}"
-        names, rows = self._table(sql, values | bindings)
+        kept = " AND ".join(f"({condition})" for condition in (where, *filters.values()))
+        names, rows = self._table(f"SELECT {columns} FROM {view} WHERE {kept}", values)
         if lacking and not rows:
-            limits = "; ".join(f"{key} = {_listed(self.settings, key)}" for key in values)
-            raise NoData(
-                f"no {lacking}" + (f" ({limits})" if self._hides(view, where, bindings) else "")
-            )
+            wanted = f"SELECT 1 FROM {view} WHERE ({where})"
+            causes = [
+                cause
+                for cause, condition in filters.items()
+                if self._table(f"{wanted} AND ({condition}) IS NOT 1 LIMIT 1", values)[1]
+            ]
+            raise NoData(f"no {lacking}" + f" (left out by {'; '.join(causes)})" * bool(causes))
         return _frame(names, rows)
 
     def query(self, sql: str, *, lacking: str | None = None, **bindings: Any) -> pandas.DataFrame:
@@ -100,6 +106,8 @@ class Product:
         names, rows = self._table(sql, bindings)
         if lacking and not rows:
             raise NoData(f"no {lacking}")
+        if not any(name.endswith("run_id") for name in names):  # then it may hold any run's values
+            self._table(_A_SYNTHETIC_RUN, {})
         return _frame(names, rows)
 
     def rows(self, sql: str, *, credit: bool = True, **bindings: Any) -> list[Row]:
@@ -122,7 +130,7 @@ class Product:
     @property
     def synthetic(self) -> bool:
         """Whether anything read so far is synthetic."""
-        runs = self._reader.rows(_RUNS, {"ids": self._used()})
+        runs = self._reader.rows(_RUNS, {"ids": json.dumps(sorted(self._run_ids))})
         return any(run["origin"] == "synthetic" for run in runs)
 
     def _table(
@@ -140,10 +148,6 @@ class Product:
                 self._run_ids |= {row[index] for row in rows} - {None}
         return names, rows
 
-    def _hides(self, view: str, where: str, bindings: Mapping[str, Any]) -> bool:
-        """Whether the view has such rows, which the settings keep out."""
-        return bool(self.rows(f"SELECT 1 FROM {view} WHERE {where} LIMIT 1", **bindings))
-
     def _check_choices(self) -> None:
         """Refuse a misspelt source or label, which would leave data out in silence."""
         if self.settings.sources:
@@ -157,12 +161,6 @@ class Product:
             known = self._reader.column("SELECT DISTINCT label FROM current_runs")
             if self.settings.label not in known:
                 raise unknown("label", self.settings.label, known)
-
-    def _used(self) -> str:
-        """The ids of the runs read, as JSON. A script that names none may have used any."""
-        if not self._run_ids and not self.lacking:
-            self.rows("SELECT run_id FROM current_runs")
-        return json.dumps(sorted(self._run_ids))
 
     # ------------------------------------------------------------------------------- writing
 
@@ -195,7 +193,7 @@ class Product:
         self.files.append(name)
 
     def manifest(self) -> Row:
-        runs = self.rows(_RUNS, ids=self._used())
+        runs = self.rows(_RUNS, ids=json.dumps(sorted(self._run_ids)))
         sources = {run["source"]: {key: run[key] for key in _CREDIT} for run in runs}
         return {
             "lacking": self.lacking,
@@ -210,9 +208,9 @@ class Product:
         }
 
 
-def _filters(settings: Any, columns: list[str]) -> tuple[list[str], dict[str, Any]]:
-    """SQL conditions for the settings that apply to these columns, and the values to bind."""
-    conditions, values = [], {}
+def _filters(settings: Any, columns: list[str]) -> tuple[dict[str, str], dict[str, Any]]:
+    """The SQL conditions that apply to these columns, by their cause, and the values to bind."""
+    conditions, values = {}, {}
     for key, names in (
         ("sources", ["source", "study"]),
         ("methods", ["method"]),
@@ -220,16 +218,16 @@ def _filters(settings: Any, columns: list[str]) -> tuple[list[str], dict[str, An
     ):
         tests = [f"{x} IN (SELECT value FROM json_each(:{key}))" for x in names if x in columns]
         if tests and getattr(settings, key):
-            conditions.append(f"({' OR '.join(tests)})")
+            conditions[_stated(settings, key)] = " OR ".join(tests)
             values[key] = json.dumps(getattr(settings, key))
     if "category" in columns:
-        conditions.append("category IS NOT 3")
+        conditions["category 3"] = "category IS NOT 3"
     if "label" in columns:
-        conditions.append(OF_BEST_LABEL)
+        conditions[_stated(settings, "label")] = OF_BEST_LABEL
         values["label"] = settings.label
     for key in ("region", "within"):
         if getattr(settings, key) and {"longitude", "latitude"} <= set(columns):
-            conditions.append(_inside(key))
+            conditions[_stated(settings, key)] = _inside(key)
             values[key] = json.dumps(getattr(settings, key))
     return conditions, values
 
@@ -242,10 +240,12 @@ def _inside(key: str) -> str:
     return f"latitude BETWEEN {south} AND {north} AND ({turns})"
 
 
-def _listed(settings: Any, key: str) -> str:
+def _stated(settings: Any, key: str) -> str:
     value = getattr(settings, key)
     items = value if isinstance(value, tuple) else [value]
-    return ", ".join(f"{item:g}" if isinstance(item, float) else item for item in items)
+    return f"{key} = " + ", ".join(
+        f"{item:g}" if isinstance(item, float) else item for item in items
+    )
 
 
 def _frame(names: list[str], rows: list[tuple[Any, ...]]) -> pandas.DataFrame:

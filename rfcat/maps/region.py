@@ -74,6 +74,10 @@ class Region:
         return (self.west + self.east) / 2, (self.south + self.north) / 2
 
     @property
+    def is_all_round(self) -> bool:
+        return self.east - self.west >= 360
+
+    @property
     def is_polar(self) -> bool:
         nearest, farthest = sorted((abs(self.south), abs(self.north)))
         high = farthest > POLAR_DEG or self.east - self.west > WIDEST_DEG
@@ -109,16 +113,19 @@ class Region:
         south, north = max(self.south, other.south), min(self.north, other.north)
         narrow, wide = sorted((self, other), key=lambda box: box.east - box.west)
         west, east = narrow.west, narrow.east
-        if wide.east - wide.west < 360:
+        if not wide.is_all_round:
             parts = [(max(west, wide.west + x), min(east, wide.east + x)) for x in (0, -360, 360)]
             west, east = max(parts, key=lambda part: part[1] - part[0])
         return Region.box(west, east, south, north) if west < east and south < north else None
 
     def lattice(self, across: int) -> tuple[Floats, Floats]:
-        """Evenly spaced longitudes and latitudes from edge to edge, in roughly square cells."""
+        """Evenly spaced longitudes and latitudes from edge to edge, in roughly square cells.
+
+        The longitudes are odd in number: round a pole, GMT needs the opposite of each.
+        """
         shape = (self.north - self.south) * KM_PER_DEGREE / self.width_km
         down = round(across * min(max(shape, 0.2), 1.5))
-        longitudes = np.linspace(self.west, self.east, across, dtype=float)
+        longitudes = np.linspace(self.west, self.east, across | 1, dtype=float)
         return longitudes, np.linspace(self.south, self.north, down, dtype=float)
 
 

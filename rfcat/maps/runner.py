@@ -114,8 +114,9 @@ def _draw(catalog: Catalog, script: Path, made_with: dict[str, Any], shelf: Shel
     with tempfile.TemporaryDirectory(prefix="rfcat-") as folder:
         answer, printed = _work(job | {"settings": made_with["settings"]}, Path(folder))
         if "error" in answer:
-            advice = gmt.missing() if answer["reached_gmt"] else None
-            return Outcome(name, "failed", [], advice or answer["error"], [] if advice else printed)
+            advice = gmt.missing() if answer.get("reached_gmt") else None
+            clues = [] if advice or answer.get("foreseen") else printed
+            return Outcome(name, "failed", reason=advice or answer["error"], notes=clues)
         manifest = answer | {"made_with": made_with}
         shelf.put(name, manifest, Path(folder))
     return _outcome(manifest, shelf.folder, printed)
@@ -138,8 +139,7 @@ def _work(job: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[str]]
     )
     printed = [line for line in done.stdout.decode(errors="replace").splitlines() if line.strip()]
     if not (folder / ANSWER_FILE).is_file():
-        error = f"Its process ended early, with status {done.returncode}."
-        return {"error": error, "reached_gmt": False}, printed
+        return {"error": f"Its process ended early, with status {done.returncode}."}, printed
     return json.loads((folder / ANSWER_FILE).read_bytes()), printed
 
 

@@ -46,6 +46,14 @@ def colour_limits(values: ArrayLike, centre: float | None = None) -> tuple[float
     return limits(known, *([] if centre is None else [2 * centre - known]), margin=0)
 
 
+def bulk_limits(values: ArrayLike) -> tuple[float, float]:
+    """Limits within Tukey's fences, as for a slice through the crust that has some mantle in it."""
+    known = _finite(values)
+    lower, upper = np.percentile(known, [25, 75])
+    reach = 1.5 * (upper - lower) or np.inf
+    return colour_limits(known.clip(lower - reach, upper + reach))
+
+
 def _finite(*values: ArrayLike) -> np.ndarray:
     joined = np.concatenate([np.asarray(some, dtype=float).ravel() for some in values])
     return joined[np.isfinite(joined)]

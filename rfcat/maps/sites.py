@@ -51,7 +51,7 @@ def compared_sites(product: Product) -> pandas.DataFrame:
         "moho_comparison",
         ", ".join([IDENTITY, "model, model_note", *depths]),
         f"compare_{OF_BEST_LABEL}",
-        lacking="Moho from receiver functions compared with a model; `rfcat run compare` does that",
+        lacking="comparison of receiver-function Moho with a model, as `rfcat run compare` makes",
         label=product.settings.label,
     )
     import pandas

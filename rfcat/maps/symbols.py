@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 #: GMT's codes for shapes, and how much larger each must be to look as big as a circle.
 SHAPES = {"c": 1.0, "t": 1.3, "s": 1.25, "d": 1.2, "i": 1.3, "h": 1.1, "a": 1.4}
 FULL_SIZE_CM, _UNCROWDED = 0.28, 120
+_DOT_CM = 0.07  # a smaller symbol has no outline, which would hide its colour
 
 _COMPASS = {name: (sector.from_deg, sector.to_deg) for name, sector in QUADRANTS.items()}
 _COMPASS |= {name: (90.0 * turn - 45, 90.0 * turn + 45) for turn, name in enumerate("NESW")}
@@ -30,7 +31,8 @@ class Symbol:
     def options(self, size_cm: float) -> dict[str, str | None]:
         """For `pygmt.Figure.plot`."""
         size_cm *= self.scale
-        outline = f"{min(0.5, 12 * size_cm**2):.2f}p,gray10" if size_cm > 0.07 else None
+        grey = "gray10" if size_cm > 2 * _DOT_CM else "gray30"
+        outline = f"{min(0.5, 12 * size_cm**2):.2f}p,{grey}" if size_cm > _DOT_CM else None
         style = f"{self.shape}{size_cm * SHAPES.get(self.shape, 1):.3f}c"
         return {"style": style, "fill": self.fill, "pen": self.pen or outline}
 
@@ -41,17 +43,21 @@ def size_cm(count: int, panel_cm: float) -> float:
     return max(FULL_SIZE_CM * (min(panel_cm, 20) / 16) ** 0.5 / crowding, 0.04)
 
 
-def by_group(names: pandas.Series) -> list[tuple[list[str], str]]:
+def by_group(names: pandas.Series, size_cm: float) -> list[tuple[list[str], str]]:
     """Groups and their shape, the largest first, so that it hides no other.
 
-    Shapes go by name, to be the same from map to map. If they run out, the lesser share the circle.
+    Shapes go by name, to be the same from map to map. If they run out, the lesser groups share the
+    circle, as all do where symbols are too small to tell apart.
     """
     counts = names.value_counts()
     ranked = sorted(counts.index, key=lambda name: (-counts[name], name))
-    own = ranked if len(ranked) <= len(SHAPES) else ranked[: len(SHAPES) - 1]
-    lesser = ranked[len(own) :]
-    shapes = dict(zip(sorted(own, reverse=True), list(SHAPES)[bool(lesser) :], strict=False))
-    return [(lesser, "c")] * bool(lesser) + [([name], shapes[name]) for name in own]
+    if size_cm <= _DOT_CM:
+        return [(ranked, "c")]
+    if len(ranked) <= len(SHAPES):
+        shapes = dict(zip(sorted(ranked, reverse=True), SHAPES, strict=False))
+        return [([name], shapes[name]) for name in ranked]
+    own = [([name], shape) for name, shape in zip(ranked, "sdtiha", strict=False)]
+    return [(ranked[len(own) :], "c"), *own]
 
 
 def with_sector_angles(estimates: pandas.DataFrame) -> pandas.DataFrame:

@@ -1,9 +1,11 @@
 """Text as GMT needs it."""
 
 import unicodedata
+from functools import cache
 
 CM_PER_POINT = 2.54 / 72
 _EM_PER_LETTER = 0.48  # the mean of running text in Helvetica
+_CODE_POINT = "[U+4E2D]"
 
 #: The accents of GMT's ISOLatin1+ encoding, by the combining character that each stands for.
 _ACCENTS = dict(
@@ -25,7 +27,8 @@ def plain(text: object) -> str:
 
 def width_cm(text: str, size_pt: float) -> float:
     """About how wide the text is."""
-    letters = sum(1.4 if letter.isupper() else 1 for letter in text)
+    shown = "".join(_CODE_POINT if _letter(x).startswith("[U") else x for x in text)
+    letters = sum(1.4 if letter.isupper() or letter in "@%" else 1 for letter in shown)
     return letters * _EM_PER_LETTER * size_pt * CM_PER_POINT
 
 
@@ -39,6 +42,7 @@ def wrapped(text: str, size_pt: float, within_cm: float) -> list[str]:
     return lines
 
 
+@cache
 def _letter(letter: str) -> str:
     from pygmt.helpers import non_ascii_to_octal
 

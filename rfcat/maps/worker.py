@@ -22,8 +22,11 @@ def main() -> None:
     try:
         answer = _run(script, Path(job["catalog"]), job["release"], job["settings"])
     except Exception as error:
-        reached_gmt = any(name.startswith("pygmt") for name in sys.modules)
-        answer = {"error": _explained(error, script), "reached_gmt": reached_gmt}
+        answer = {
+            "error": _explained(error, script),
+            "foreseen": isinstance(error, RfcatError),
+            "reached_gmt": "pygmt" in sys.modules or "pygmt" in traceback.format_exc(),
+        }
     Path(ANSWER_FILE).write_text(json.dumps(answer))
 
 

@@ -1,0 +1,113 @@
+"""Regions, surfaces, scales and the reduction to sites, none of which draws."""
+
+import numpy as np
+import pandas
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rfcat.geography import distance_km
+from rfcat.maps import Region, by_site, gridded, limits, surface
+from rfcat.maps.gridding import resampled
+from rfcat.maps.scales import bulk_limits, colour_limits
+from rfcat.maps.sites import agreement
+from rfcat.maps.symbols import with_sector_angles
+
+
+@given(st.lists(st.tuples(st.floats(-180, 180), st.floats(-90, 90)), min_size=1, max_size=6))
+def test_a_region_holds_its_points_anywhere(points):
+    longitudes, latitudes = np.array(points).T
+    region = Region.around(longitudes, latitudes)
+    assert -90 <= region.south <= latitudes.min() <= latitudes.max() <= region.north <= 90
+    assert 0 < region.east - region.west <= 360
+    assert ((longitudes - region.west) % 360 <= region.east - region.west).all()
+
+
+@pytest.mark.parametrize(
+    ("longitudes", "latitudes", "projection", "widest_deg"),
+    [
+        ([178, -179], [-17, -18], "M179.5", 5),
+        ([-69.5], [-21], "M-69.5", 6),
+        ([0, 120, -120], [-70, -80, -75], "S0/-90", 360),
+        ([-100, 10, 110], [40, -20, 30], "N0", 360),
+    ],
+)
+def test_the_projection_suits_the_data(longitudes, latitudes, projection, widest_deg):
+    region = Region.around(longitudes, latitudes)
+    assert region.projection.startswith(projection)
+    assert region.east - region.west <= widest_deg
+
+
+def test_boxes_overlap_across_180():
+    fiji = Region.box(175, -175, -20, -10)
+    assert fiji.overlap(Region.box(-178, -100, -15, 0)) == Region(-178, -175, -15, -10)
+    assert fiji.overlap(Region.box(0, 360, -90, 90)) == fiji
+    assert fiji.overlap(Region.box(0, 90, -90, 90)) is None
+
+
+def test_a_surface_recovers_a_slope_across_180_and_is_masked():
+    east, north = (axis.ravel() for axis in np.meshgrid(np.arange(178, 183), [-18, -17, -16]))
+    sites = pandas.DataFrame({"longitude": (east + 180) % 360 - 180, "latitude": north})
+    grid = surface(sites.assign(z=east - 150.0), "z", Region(174, 186, -22, -12), mask_km=100)
+    inside = grid.sel(longitude=slice(178, 182), latitude=slice(-18, -16))
+    assert abs(inside - (inside["longitude"] - 150)).max(skipna=False) < 0.1
+    for (latitude, longitude), _ in grid[::20, ::20].to_series().dropna().items():
+        apart = [distance_km(latitude, longitude, *site) for site in zip(north, east, strict=True)]
+        assert min(apart) <= 100
+
+
+def test_two_sites_span_no_surface():
+    sites = pandas.DataFrame({"longitude": [1, 2], "latitude": [1, 2], "z": [30, 40]})
+    assert surface(sites, "z", Region(0, 3, 0, 3)).isnull().all()
+
+
+def test_nodes_keep_their_places_and_their_gaps():
+    nodes = pandas.DataFrame({"longitude": [179.5, 180, -179] * 2, "latitude": [0] * 3 + [0.5] * 3})
+    fine = resampled(gridded(nodes.assign(v=[1, 2, 4] * 2), "v"), Region(-182, -178, -1, 1), 401)
+    along = fine.sel(latitude=0.25, longitude=[-181, -180.25, -179.5, -179], method="nearest")
+    np.testing.assert_allclose(along, [np.nan, 1.5, np.nan, 4], atol=0.01)
+
+
+def test_a_site_has_one_value_for_each_study():
+    rows = pandas.DataFrame(
+        [
+            *[
+                ("one", "A", "hv", sector, km)
+                for sector, km in (("NE", 30), ("SE", 31), ("NW", 35))
+            ],
+            ("one", "A", "hk", None, 46),
+            ("one", "B", "hv", "NE", 20),
+            ("one", "B", "hv", None, 28),
+            ("two", "A", "hk", None, 40),
+        ],
+        columns=["study", "station", "method", "sector", "moho_km"],
+    )
+    rows = rows.assign(source="s", network="", station_id=rows["station"], longitude=1, latitude=2)
+    assert by_site(rows, ["moho_km"])[["moho_km", "n_estimates"]].values.tolist() == [
+        [32, 3],
+        [28, 1],
+        [40, 1],
+    ]
+    assert list(by_site(rows, ["moho_km"], methods=["hk", "hv"])["moho_km"]) == [46, 28, 40]
+
+
+def test_a_sector_takes_its_angles_or_else_its_compass_name():
+    rows = pandas.DataFrame(
+        [("NE", 20, 50), ("sw", None, None), ("N", None, None), ("odd", None, None), (None,) * 3],
+        columns=["sector", "sector_from_deg", "sector_to_deg"],
+    )
+    angles = with_sector_angles(rows).iloc[:, 1:].fillna(-1).values.tolist()
+    assert angles == [[20, 50], [180, 270], [315, 45], [-1, -1], [-1, -1]]
+
+
+def test_scales_have_round_ends_that_outliers_do_not_set():
+    assert limits([28.3, 63.1], margin=0) == (28, 64)
+    assert limits([30.0])[0] < 30 < limits([30.0])[1]
+    assert colour_limits([-3, 9.5], centre=0) == (-10, 10)
+    assert colour_limits([*np.linspace(30, 40, 500), 900])[1] <= 41
+    assert bulk_limits([*np.linspace(3.4, 3.6, 450), *[4.5] * 50])[1] < 3.8
+
+
+def test_agreement():
+    lines = agreement([30, 32, 40], [33, 36, 40], "km")
+    assert lines == ["n = 3", "mean = −2.3 km", "rms = 2.9 km", "r = 0.97"]
