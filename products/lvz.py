@@ -9,7 +9,7 @@ SYMBOLS = {  # drawn from the last to the first
     "lower": ("Zone in the lower crust", Symbol("i", "95/45/135", 1.1)),
     "present": ("Zone at an unstated level", Symbol("a", "204/121/167", 1.1)),
     "absent": ("No zone found", Symbol("c", "white", 0.9, "0.9p,0/90/160")),
-    "unknown": ("Unknown", Symbol("c", "gray45", 0.6, "0.4p,white")),
+    "unknown": ("Unknown", Symbol("c", "gray35", 0.7, "0.4p,white")),
 }
 
 

@@ -16,7 +16,7 @@ def draw(product: Product) -> None:
     with page.map(region) as chart:
         chart.image(grid, colours)
         if len(sites) <= MOST_CONTOURED:
-            chart.contours(grid, 5)
+            chart.contours(grid, 5, "km")
         chart.points(sites, "moho_km", colours, by="study")
         chart.labels(sites, most=15)
         chart.colour_bar(colours)

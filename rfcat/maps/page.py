@@ -80,7 +80,8 @@ class Page:
     ) -> Colours:
         """A scale for these values, unless the settings give its palette or range.
 
-        `label` has the unit. Its `ends` come from the values, symmetric about any `centre`.
+        `label` has the unit. The `ends` are by default symmetric about any `centre`, and leave out
+        a few outliers among many values; `limits(values, margin=0)` would keep a narrow peak.
         """
         self._scales += 1
         ends = self.settings.colour_range or ends or colour_limits(values, centre)
@@ -117,7 +118,9 @@ class Page:
 
         `x` runs from left to right and `y` from bottom to top, so `y=(80, 0)` is a depth axis.
         """
-        graph = Graph(self, self.column_cm, height_cm or self.column_cm, x_label, y_label)
+        graph = Graph(
+            self, self.column_cm, height_cm or self.column_cm, (x_label, y_label), logarithmic
+        )
         lengths = [
             f"{math.copysign(cm, ends[1] - ends[0]):.4f}c{'l' * (axis in logarithmic)}"
             for axis, ends, cm in (("x", x, graph.width_cm), ("y", y, graph.height_cm))

@@ -127,9 +127,16 @@ class Panel:
 class Graph(Panel):
     """Linear or logarithmic axes."""
 
-    def __init__(self, page: Page, width_cm: float, height_cm: float, *labels: str) -> None:
+    def __init__(
+        self,
+        page: Page,
+        width_cm: float,
+        height_cm: float,
+        labels: tuple[str, str],
+        logarithmic: str,
+    ) -> None:
         super().__init__(page, width_cm, height_cm, 1.15 if labels[0] else 0.6)
-        self._labels = labels
+        self._labels, self._logarithmic = labels, logarithmic
 
     def image(self, grid: xarray.DataArray, colours: Colours) -> None:
         """An evenly spaced grid whose dimensions are the y and the x axis, in that order."""
@@ -137,8 +144,10 @@ class Graph(Panel):
         self._has_image = True
 
     def finish(self) -> None:
-        named = zip("xy", self._labels, strict=True)
-        axes = [f"{axis}af" + (f"+l{plain(label)}" if label else "") for axis, label in named]
+        axes = []
+        for axis, label in zip("xy", self._labels, strict=True):
+            ticks = "a2f3" if axis in self._logarithmic else "af"  # at 1, 2 and 5, or GMT's choice
+            axes.append(axis + ticks + (f"+l{plain(label)}" if label else ""))
         self.gmt.basemap(frame=["WSrt", *axes])
         super().finish()
 
@@ -178,7 +187,7 @@ class Map(Panel):
             )
             self._has_image, self._has_coasts = True, False
 
-    def contours(self, grid: xarray.DataArray, interval: float) -> None:
+    def contours(self, grid: xarray.DataArray, interval: float, unit: str = "") -> None:
         """Numbered lines through a grid on `latitude` and `longitude`."""
         values = resampled(grid, self.region, self._across // 2)
         if np.ceil(values.min() / interval) * interval < values.max():
@@ -187,8 +196,11 @@ class Map(Panel):
                 annotation=f"{interval:g}+f6.5p,gray10",
                 levels=interval,
                 pen="0.35p,gray20",
-                label_placement="d7c",
+                label_placement="d5c",
                 cut="1c",
+            )
+            self.page.key(
+                Symbol("-", None, 1.8, "0.35p,gray20"), f"Contours every {interval:g} {unit}"
             )
 
     def wedges(self, estimates: pandas.DataFrame, column: str, colours: Colours) -> None:
@@ -279,11 +291,13 @@ class Map(Panel):
         sides = {"L": across < 0.35, "R": across > 0.65, "B": up < 0.2, "T": up > 0.8}
         corner = min(("BR", "BL", "TR", "TL"), key=lambda x: (sides[x[0]] & sides[x[1]]).sum())
         longitude, latitude = self.region.centre
-        place = (
-            "jBL+o0c/-0.2c"
-            if self.region.is_polar
-            else f"j{corner}+o0.35c/{0.6 if corner[0] == 'B' else 0.35}c"
-        )
+        place = f"j{corner}+o0.35c/{0.6 if corner[0] == 'B' else 0.35}c"
+        if self.region.is_polar:
+            place = "jBL+o0c/-0.2c"
+        elif self.page.settings.projection:  # the corners of a curved frame are not the panel's
+            inset = {"L": -0.36, "R": 0.36, "B": -0.42, "T": 0.44}
+            x, y = inset[corner[1]] * (east - west), inset[corner[0]] * (north - south)
+            place = f"g{longitude + x:g}/{latitude + y:g}"
         length_km = round_number(self.region.width_km / 6)
         self.gmt.basemap(
             map_scale=f"{place}+c{longitude:g}/{latitude:g}+w{length_km:g}k+u", box="+gwhite+c3p"

@@ -75,6 +75,8 @@ class Colours:
     ) -> Colours:
         import pygmt
 
+        if ends[0] >= ends[1]:
+            raise InputError(f"The ends of the scale of {label} must rise, unlike {list(ends)}.")
         name, known = palette.removeprefix("-"), _finite(values)
         advice = f"Unknown palette {palette!r}. Name one that GMT ships, such as batlow or -roma."
         if "@" in name:  # GMT would download it
