@@ -1,4 +1,4 @@
-"""What each view, table and column means, from schema/descriptions.toml."""
+"""What each view, table and column means, from schema/descriptions/."""
 
 import sqlite3
 import tomllib
@@ -56,7 +56,14 @@ def relations() -> dict[str, Relation]:
 
 @cache
 def written() -> dict[str, Any]:
-    return tomllib.loads((schema.SCHEMA / "descriptions.toml").read_text(encoding="utf-8"))
+    """The sections of all the files, merged."""
+    merged: dict[str, Any] = {"units": {}, "columns": {}, "views": {}, "tables": {}}
+    for file in sorted((schema.SCHEMA / "descriptions").glob("*.toml")):
+        content = tomllib.loads(file.read_text(encoding="utf-8"))
+        merged["views"] |= dict.fromkeys(content.pop("leading", ()))
+        for section, entries in content.items():
+            merged[section] |= entries
+    return merged
 
 
 def schema_columns() -> dict[str, list[str]]:

@@ -17,8 +17,8 @@ SCHEMA = SHIPPED / "schema"
 
 
 def migrations() -> list[Path]:
-    """The migration files in order. A catalogue's `user_version` counts those that it has had."""
-    return sorted((SCHEMA / "migrations").glob("[0-9]*.sql"))
+    """The migrations in order. A catalogue's `user_version` counts those that it has had."""
+    return sorted((SCHEMA / "migrations").glob("[0-9]*"))
 
 
 def version(connection: sqlite3.Connection, path: Path) -> int:
@@ -65,7 +65,7 @@ def upgrade(connection: sqlite3.Connection, path: Path) -> None:
 @cache
 def views() -> dict[str, str]:
     """Each view's `CREATE VIEW` statement, by name."""
-    return {statement.split()[2]: statement for statement in _statements(SCHEMA / "views.sql")}
+    return {statement.split()[2]: statement for statement in _statements(SCHEMA / "views")}
 
 
 def views_are_current(connection: sqlite3.Connection) -> bool:
@@ -86,21 +86,22 @@ def _views_digest() -> str:
 def _migrate(connection: sqlite3.Connection) -> None:
     import sqlite_utils  # slow to load, and seldom needed
 
-    def apply(database: Any, number: int, file: Path) -> None:
-        for statement in _statements(file):
+    def apply(database: Any, number: int, folder: Path) -> None:
+        for statement in _statements(folder):
             database.execute(statement)
         database.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         database.execute(f"PRAGMA user_version = {number}")
 
     log = sqlite_utils.Migrations("rfcat")
-    for number, file in enumerate(migrations(), 1):
-        log(name=file.stem)(partial(apply, number=number, file=file))  # type: ignore[type-var]
+    for number, folder in enumerate(migrations(), 1):
+        log(name=folder.name)(partial(apply, number=number, folder=folder))  # type: ignore[type-var]
     log.apply(sqlite_utils.Database(connection))
 
 
-def _statements(file: Path) -> Iterator[str]:
+def _statements(folder: Path) -> Iterator[str]:
     statement = ""
-    for line in file.read_text(encoding="utf-8").splitlines(keepends=True):
+    script = "\n".join(file.read_text(encoding="utf-8") for file in sorted(folder.glob("*.sql")))
+    for line in script.splitlines(keepends=True):
         if statement or (line.strip() and not line.startswith("--")):
             statement += line
         if sqlite3.complete_statement(statement):

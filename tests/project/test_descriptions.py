@@ -30,7 +30,7 @@ def test_every_column_is_described():
         for column in relation.columns
         if not column.description.endswith(".")
     ]
-    assert lacking == [], "describe these in schema/descriptions.toml"
+    assert lacking == [], "describe these in schema/descriptions/"
 
 
 def test_no_description_is_left_over():

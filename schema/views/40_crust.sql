@@ -1,0 +1,42 @@
+CREATE VIEW crust AS
+SELECT r.source, r.origin, e.method, k.network, k.station, e.sector, e.gauss,
+       e.latitude, e.longitude, e.elevation_m, e.moho_km, e.moho_err_km, e.vp_vs, e.vp_vs_err,
+       e.vp_km_s, e.vp_err_km_s, e.vs_km_s, e.vs_err_km_s, e.poisson, e.poisson_err,
+       e.bulk_sound_km_s, e.category, e.n_traces,
+       e.sediment_km, e.positive_discontinuity_km, e.negative_discontinuity_km,
+       e.technique, coalesce(e.study, r.source) AS study, e.zone,
+       e.sector_from_deg, e.sector_to_deg, e.note, r.label, e.station_id, e.id AS estimate_id,
+       e.run_id
+FROM estimates AS e
+JOIN current_runs USING (run_id)
+JOIN runs AS r ON r.id = e.run_id
+LEFT JOIN known_stations AS k ON k.id = e.station_id;
+
+CREATE VIEW hk_solutions AS
+SELECT r.source, k.network, k.station, e.sector, e.gauss, m.rank, m.preferred, m.moho_km, m.vp_vs,
+       m.relative_amplitude, m.bootstrap_share, m.moho_min_km, m.moho_max_km, m.vp_vs_min,
+       m.vp_vs_max, m.on_edge, e.category, s.assumed_vp_km_s, s.prior_moho_km, s.prior_from,
+       r.label, m.station_id, s.estimate_id, s.array_id, m.run_id
+FROM hk_maxima AS m
+JOIN current_runs USING (run_id)
+JOIN runs AS r ON r.id = m.run_id
+JOIN hk_stacks AS s ON s.id = m.hk_stack_id
+JOIN estimates AS e ON e.id = s.estimate_id
+JOIN known_stations AS k ON k.id = m.station_id;
+
+CREATE VIEW lvz AS
+SELECT r.source, k.network, k.station, z.latitude, z.longitude, z.has_lvz, z.level, z.top_km,
+       z.bottom_km, z.vs_km_s, z.reduction_percent, z.note, coalesce(z.study, r.source) AS study,
+       r.origin, r.label, z.station_id, z.run_id
+FROM lvz_findings AS z
+JOIN current_runs USING (run_id)
+JOIN runs AS r ON r.id = z.run_id
+LEFT JOIN known_stations AS k ON k.id = z.station_id;
+
+CREATE VIEW profiles AS
+SELECT r.source, p.method, k.network, k.station, p.latitude, p.longitude, p.depth_km, p.vs_km_s,
+       p.vs_err_km_s, r.origin, r.label, p.station_id, p.run_id
+FROM profile_points AS p
+JOIN current_runs USING (run_id)
+JOIN runs AS r ON r.id = p.run_id
+LEFT JOIN known_stations AS k ON k.id = p.station_id;
