@@ -1,5 +1,6 @@
 """The command line: it parses, calls the library and prints."""
 
+import io
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -106,6 +107,8 @@ def _catalog(db: Path | None, **options: Any) -> Catalog:
 @click.version_option(__version__, prog_name="rfcat")
 def main() -> None:
     """A versioned SQLite catalogue of crustal structure, from waveforms to maps."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # an ASCII terminal has no κ
 
 
 @main.command()

@@ -91,7 +91,7 @@ class Runner:
                 else:
                     yield task
 
-        compute = self.plugins.load("steps", step).compute
+        compute = schedule.module(step).compute
         for _ in track(self._execute(compute, tasks(), report), step, len(work), self.progress):
             pass
         self.writer.commit()

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from functools import cache, partial
 from typing import Any
 
 from rfcat import parameters as schemas
@@ -20,7 +21,8 @@ class Schedule:
     """Which steps stand ordered in a catalogue, with which settings, and what they would read."""
 
     def __init__(self, catalog: Reader, plugins: Plugins) -> None:
-        self.catalog, self.plugins = catalog, plugins
+        self.catalog = catalog
+        self.module = cache(partial(plugins.load, "steps"))
         self.plans = plans.stored(catalog)
         self.planned = list(dict.fromkeys((plan.step, plan.label) for plan in self.plans))
 
@@ -32,7 +34,7 @@ class Schedule:
         def visit(step: str, labels: Sequence[str], above: tuple[str, ...]) -> None:
             if step in above:
                 raise InputError(f"The step {step!r} needs itself, through {', '.join(above)}.")
-            module = self.plugins.load("steps", step)
+            module = self.module(step)
             used = [name for name in getattr(module, "FOLLOWS", ()) if name in steps]
             for earlier in (*module.AFTER, *used):
                 visit(earlier, self._labels(earlier), (*above, step))
@@ -43,10 +45,10 @@ class Schedule:
         return list(done)
 
     def needs(self, ordered: Collection[tuple[str, str]]) -> set[str]:
-        return {name for step, _ in ordered for name in self.plugins.load("steps", step).AFTER}
+        return {name for step, _ in ordered for name in self.module(step).AFTER}
 
     def task(self, reader: Reader, step: str, scope: str, parameters: Any) -> Task:
-        module = self.plugins.load("steps", step)
+        module = self.module(step)
         inputs: Inputs = module.load(reader, scope, parameters)
         used = {name: [row.get("run_id") for row in rows] for name, rows in inputs.items()}
         run_ids = sorted({run_id for ids in used.values() for run_id in ids if run_id})
@@ -77,7 +79,7 @@ class Schedule:
     def work(self, reader: Reader, step: str, needed: bool) -> dict[str, Any]:
         """The parameters of each scope that has data for the step; None where it has no plan."""
         given = self._parameters(step, reader.label, needed)
-        scopes = self.plugins.load("steps", step).scopes(reader)
+        scopes = self.module(step).scopes(reader)
         return {scope: given.get(scope, given.get(EVERYWHERE)) for scope in scopes}
 
     def _parameters(self, step: str, label: str, needed: bool) -> dict[str, Any]:
@@ -85,7 +87,7 @@ class Schedule:
         own = {p.scope: p.settings for p in self.plans if (p.step, p.label) == (step, label)}
         if needed and label == DEFAULT_LABEL:
             own.setdefault(EVERYWHERE, {})
-        schema, folder = self.plugins.load("steps", step).Parameters, self.catalog.folder
+        schema, folder = self.module(step).Parameters, self.catalog.folder
         return {scope: schemas.parse(schema, settings, folder) for scope, settings in own.items()}
 
     def _labels(self, step: str) -> list[str]:
