@@ -44,3 +44,18 @@ def delays(
         thickness * vertical_slowness(vs, ray_parameter),
     )
     return Delays(ps=s_leg_s - p_leg_s, ppps=s_leg_s + p_leg_s, ppss=2 * s_leg_s)
+
+
+def free_surface_matrix(vp: float, vs: float, ray_parameter: float) -> Floats:
+    """The matrix that takes radial and upward motion to upgoing P and SV (Bostock 1998).
+
+    P is positive along its ray, and SV away from the source.
+    """
+    eta_p, eta_s = vertical_slowness([vp, vs], ray_parameter)
+    half = 0.5 - (vs * ray_parameter) ** 2
+    return np.array(
+        [
+            [ray_parameter * vs**2 / vp, half / (vp * eta_p)],
+            [half / (vs * eta_s), -ray_parameter * vs],
+        ]
+    )
