@@ -78,6 +78,8 @@ class Panel:
                 self._plot(*places, style=options["style"], pen="1.3p,white")
             if column and colours:
                 options |= {"fill": rows[column].to_numpy(float), "cmap": colours.file}
+                if not self._has_image:  # a pale dot would be lost on the relief
+                    options["pen"] = options["pen"] or "0.08p,gray55"
             self._plot(*places, **options)
             if name:
                 self.page.key(mark, name, len(rows))
