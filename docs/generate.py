@@ -65,6 +65,8 @@ def _command(title: str, command: click.Command) -> Iterator[str]:
     options = (option for option in command.params if isinstance(option, click.Option))
     records = filter(None, (option.get_help_record(context) for option in options))
     yield _table(["Option", "Meaning"], ([f"`{flags}`", text] for flags, text in records))
+    for name, part in getattr(command, "commands", {}).items():
+        yield from _command(f"{title} {name}", part)
 
 
 def _plugins(family: plugins.Family, command: str) -> Iterator[str]:

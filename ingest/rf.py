@@ -68,7 +68,7 @@ def read(path: Path, parameters: Parameters, catalog: Reader) -> Result:
         raise InputError("its samples are all zero, or not all numbers")
 
     dialect = TEXT if is_text else DIALECTS.get(parameters.dialect or "") or dialects.labelled(sac)
-    stated = sac.get(dialect.phase, "P") if dialect and dialect.phase else "P"
+    stated = sac.get((dialect or TEXT).phase, "P")
     phase = parameters.phase or ("S" if stated.upper().removesuffix("DIFF")[-1:] == "S" else "P")
     distance, back_azimuth = _geometry(sac)
     depth = sac.event_depth_km(parameters.depth_unit)

@@ -190,6 +190,28 @@ class Catalog:
 
         return self._reported(draw_products(self, names, Path(out), settings or {}, jobs))
 
+    def export_traces(
+        self, folder: PathLike, dialect: str = "rf", station: str | None = None, **equal: Any
+    ) -> list[Path]:
+        """Write the traces that `receiver_functions` would give as SAC in a program's dialect."""
+        from rfcat.exporting.traces import export_traces
+
+        with self.reader() as reader:
+            return export_traces(reader, Path(folder), dialect, station, equal, self.progress)
+
+    def export_table(self, sql: str, path: PathLike, /, **parameters: Any) -> int:
+        """Write what `query` gives as .csv, .geojson or .gpkg. Returns the number of rows."""
+        from rfcat.exporting.tables import export_table
+
+        return export_table(*self.table(sql, **parameters), Path(path))
+
+    def export_grid(self, model: str, path: PathLike, spacing: float | None = None) -> list[Path]:
+        """Write a model as EMC netCDF; scattered nodes go on a grid of `spacing` degrees."""
+        from rfcat.exporting.grids import export_grid
+
+        with self.reader() as reader:
+            return export_grid(reader, model, Path(path), spacing)
+
     def serve(self, port: int = 8001, *, others: Sequence[PathLike] = ()) -> None:
         """Show this catalogue, and any `others`, read-only on 127.0.0.1 until interrupted."""
         from rfcat.web.server import serve

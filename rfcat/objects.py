@@ -18,7 +18,9 @@ def with_points(frame: "pandas.DataFrame") -> "geopandas.GeoDataFrame":
 
     if not {"longitude", "latitude"} <= set(frame.columns):
         raise InputError("The query must give columns named longitude and latitude.")
-    points = geopandas.GeoSeries.from_xy(frame["longitude"], frame["latitude"], crs="EPSG:4326")
+    points = geopandas.GeoSeries.from_xy(
+        frame["longitude"].astype(float), frame["latitude"].astype(float), crs="EPSG:4326"
+    )
     known = frame["longitude"].notna() & frame["latitude"].notna()
     return geopandas.GeoDataFrame(frame, geometry=points.where(known))
 

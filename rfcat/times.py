@@ -11,10 +11,15 @@ def to_text(seconds: float) -> str:
     return moment.isoformat(timespec="microseconds").replace("+00:00", "Z")
 
 
-def to_seconds(text: str) -> float:
-    """Seconds since 1970 of an ISO 8601 time, which is UTC unless it says otherwise."""
+def to_datetime(text: str) -> datetime:
+    """An ISO 8601 time, which is UTC unless it says otherwise."""
     moment = datetime.fromisoformat(text)
-    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def to_seconds(text: str) -> float:
+    """The same in seconds since 1970."""
+    return to_datetime(text).timestamp()
 
 
 def now() -> str:

@@ -38,7 +38,7 @@ class Reader:
     def column(self, sql: str, bindings: Bindings = ()) -> list[Any]:
         return [row[0] for row in self.connection.execute(sql, bindings)]
 
-    def view(self, name: str, **equal: Any) -> list[Row]:
+    def view(self, name: str, /, **equal: Any) -> list[Row]:
         """The rows of a view whose columns have these values. A whole view is read only once."""
         if equal:
             return self.rows(f"SELECT * FROM {name} AS t WHERE {_match(equal)}", equal)
@@ -46,7 +46,7 @@ class Reader:
             self._whole_views[name] = self.rows(f"SELECT * FROM {name}")
         return self._whole_views[name]
 
-    def current(self, table: str, **equal: Any) -> list[Row]:
+    def current(self, table: str, /, **equal: Any) -> list[Row]:
         """A table's current rows with these values, each with its run's step, label and scope."""
         return self.rows(
             f"""SELECT t.*, c.step, c.label, c.scope FROM {table} AS t
@@ -54,7 +54,7 @@ class Reader:
             equal,
         )
 
-    def labelled(self, table: str, **equal: Any) -> list[Row]:
+    def labelled(self, table: str, /, **equal: Any) -> list[Row]:
         """As `current`, from one label: this run's, else the default, else the newest."""
         return self.of_best_label(self.current(table, **equal))
 
@@ -63,7 +63,7 @@ class Reader:
         best = next((x for x in (self.label, DEFAULT_LABEL, *labels[-1:]) if x in labels), None)
         return [row for row in rows if row["label"] == best]
 
-    def stations_with(self, table: str, **equal: Any) -> list[str]:
+    def stations_with(self, table: str, /, **equal: Any) -> list[str]:
         """The ids of the stations that have current rows with these values in `table`."""
         return self.column(
             f"""SELECT id FROM known_stations AS k WHERE EXISTS (

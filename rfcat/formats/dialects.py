@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from rfcat.errors import InputError
 from rfcat.formats.sac import Sac
@@ -26,7 +27,7 @@ class Dialect:
     unit_area: bool  # otherwise unit peak
     onset: str | None = None  # without one, the direct wave is at time 0
     fit: str | None = None
-    phase: str | None = None
+    phase: str = "ka"
     km_per_unit: float = 1.0  # the ray parameter is in seconds for this many km
     mirrors_s: bool = False  # S receiver functions run backwards in time
     negates_s: bool = False  # and have the Moho's Sp positive
@@ -34,6 +35,19 @@ class Dialect:
     def ray_parameter_s_km(self, sac: Sac) -> float | None:
         value = sac.get(self.ray_parameter) if self.ray_parameter else None
         return None if value is None else value / self.km_per_unit
+
+    def header(
+        self, phase: str, ray_parameter_s_km: float, gauss: float | None, fit_percent: float | None
+    ) -> dict[str, Any]:
+        """These values in the places where this dialect reads them."""
+        places = {
+            self.phase: phase,
+            self.ray_parameter: ray_parameter_s_km * self.km_per_unit,
+            self.gauss: gauss,
+            self.fit: fit_percent,
+        }
+        label = dict([self.label] if self.label else [])
+        return {name: value for name, value in places.items() if name} | label
 
 
 DIALECTS = {
@@ -56,7 +70,6 @@ DIALECTS = {
             ray_parameter="user0",
             gauss="user1",
             unit_area=True,
-            phase="ka",
             mirrors_s=True,
             negates_s=True,
         ),

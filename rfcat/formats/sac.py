@@ -3,7 +3,7 @@
 import math
 import struct
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, Literal
 
@@ -96,7 +96,7 @@ def is_sac(path: Path) -> bool:
 
 
 def read_sac(path: Path) -> Sac:
-    """ObsPy knows the layout; its own reader takes ten times as long as this."""
+    """Headers come as plain numbers and text, by the names in ObsPy's lists."""
     from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
 
     content = path.read_bytes()
@@ -126,6 +126,25 @@ def read_sac(path: Path) -> Sac:
         raise InputError("the time of its first sample, b, is unset")
     data = np.frombuffer(content, f"{order}f4", n_samples, HEADER_BYTES)
     return Sac(header, data.astype(np.float32))
+
+
+def write_sac(path: Path, sac: Sac) -> None:
+    """Write little-endian SAC. The header needs `delta` and `b`; entries of None are left unset."""
+    from obspy.io.sac import SACTrace
+
+    header = {name: value for name, value in sac.header.items() if value not in (None, "")}
+    for name, value in header.items():
+        if isinstance(value, str):  # SAC has room for eight ASCII characters
+            header[name] = value.encode("ascii", "replace").decode()[:8]
+    SACTrace(data=sac.data.astype(np.float32), **header).write(str(path), byteorder="little")
+
+
+def reference_header(seconds: float) -> dict[str, int]:
+    """The headers that put the reference time here, to the millisecond."""
+    time = datetime(1970, 1, 1) + timedelta(milliseconds=round(seconds * 1000))
+    day = {"nzyear": time.year, "nzjday": time.timetuple().tm_yday}
+    clock = {"nzhour": time.hour, "nzmin": time.minute, "nzsec": time.second}
+    return day | clock | {"nzmsec": time.microsecond // 1000}
 
 
 def _byte_order(content: bytes) -> str | None:

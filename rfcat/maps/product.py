@@ -7,11 +7,11 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
-from urllib.parse import quote
 
 from rfcat import __version__, parameters
 from rfcat.catalog.reader import Reader
 from rfcat.errors import unknown
+from rfcat.formats.writing import file_name, inert
 from rfcat.maps.manifest import result_digest
 from rfcat.results import DEFAULT_LABEL, Row
 
@@ -170,7 +170,7 @@ class Product:
         A product of several figures gives each a `part`, which follows its name. If synthetic runs
         were read, the figure is stamped above its current frame.
         """
-        stem = self.name if part is None else f"{self.name}-{quote(part, safe='')}"
+        stem = self.name if part is None else f"{self.name}-{file_name(part)}"
         if figure is not None:
             if self.synthetic:
                 figure.text(**_STAMP)
@@ -255,12 +255,6 @@ def _frame(names: list[str], rows: list[tuple[Any, ...]]) -> pandas.DataFrame:
 
 
 def _write_csv(table: pandas.DataFrame, name: str) -> None:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that prevents it."""
-
-    def inert(cell: Any) -> Any:
-        runs = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-        return f"'{cell}" if runs else cell
-
     text = table.select_dtypes(exclude="number").columns
     table = table.assign(**{column: table[column].map(inert) for column in text})
     table.to_csv(name, index=False, float_format="%.10g", lineterminator="\n")

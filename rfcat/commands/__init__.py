@@ -1,0 +1,1 @@
+"""The commands of `rfcat.cli`. Each parses, calls the library once and prints."""

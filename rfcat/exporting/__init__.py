@@ -1,0 +1,1 @@
+"""Write what a catalogue holds in the formats of other programs."""

@@ -1,0 +1,112 @@
+"""Models as netCDF in the layout of EarthScope's Earth Model Collaboration."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray
+
+from rfcat import __version__
+from rfcat.catalog.reader import Reader
+from rfcat.errors import InputError, unknown
+from rfcat.formats.writing import whole_file
+from rfcat.grids import Grid
+
+MAX_VALUES = 50_000_000
+FILL_VALUE = 99999.0
+
+_UNITS = {"_km_s": "km/s", "_km": "km", "_m": "m", "_g_cm3": "g/cm3", "_percent": "%"}
+_MEANINGS = {
+    "moho": "Moho depth below {datum}",
+    "moho_err": "Error of Moho depth",
+    "vs": "S velocity",
+    "vp": "P velocity",
+    "elevation": "Elevation above sea level",
+}
+_DATUMS = {"surface": "the surface", "sea level": "sea level"}
+
+
+def export_grid(catalog: Reader, model: str, path: Path, spacing_deg: float | None) -> list[Path]:
+    """One file, or one for each set of axes, since an EMC file has a single one.
+
+    Later files have the name of their first quantity added to their own.
+    """
+    rows = {row["quantity"]: row for row in catalog.view("reference_models", model=model)}
+    if not rows:
+        raise unknown("model", model, catalog.column("SELECT model FROM reference_models"))
+    files: dict[tuple[Any, ...], list[xarray.DataArray]] = defaultdict(list)
+    for row in rows.values():
+        values = _variable(Grid.from_row(catalog.with_arrays(row)), spacing_deg)
+        axes = tuple(values[name].values.tobytes() for name in values.dims)
+        files[row["datum"], *axes].append(values)
+
+    first = next(iter(rows.values()))
+    (source,) = catalog.view("sources", name=first["source"])
+    credit = {
+        "title": model,
+        "id": model,
+        "model": model,
+        "summary": first["note"] or source["note"],
+        "reference": source["citation"],
+        "reference_pid": source["doi"] and f"doi:{source['doi']}",
+        "license": source["licence"],
+        "source": first["origin"],
+        "history": f"Written by rfcat {__version__}",
+        "Conventions": "CF-1.0",
+    }
+    written: list[Path] = []
+    for variables in files.values():
+        dataset = xarray.Dataset({values.name: values for values in variables})
+        dataset.attrs = {key: text for key, text in credit.items() if text} | _extent(dataset)
+        encoding: dict[Any, Any] = {name: {"_FillValue": None} for name in dataset.coords}
+        encoding |= {name: {"_FillValue": FILL_VALUE, "dtype": "f4"} for name in dataset.data_vars}
+        written.append(path.with_stem(f"{path.stem}-{variables[0].name}") if written else path)
+        with whole_file(written[-1]) as target:
+            dataset.to_netcdf(target, format="NETCDF3_CLASSIC", encoding=encoding)
+    return written
+
+
+def _variable(grid: Grid, spacing_deg: float | None) -> xarray.DataArray:
+    values = _resampled(grid, spacing_deg) if grid.scattered or spacing_deg else grid.to_xarray()
+    ending = next((ending for ending in _UNITS if grid.quantity.endswith(ending)), "")
+    name, datum = grid.quantity.removesuffix(ending), _DATUMS[grid.datum]
+    meaning = _MEANINGS.get(name, name.replace("_", " ")).format(datum=datum)
+    values.attrs = {"long_name": meaning, "display_name": meaning, "units": _UNITS.get(ending, "1")}
+    values["latitude"].attrs = {"long_name": "Latitude; positive north", "units": "degrees_north"}
+    values["longitude"].attrs = {"long_name": "Longitude; positive east", "units": "degrees_east"}
+    if "depth_km" in values.dims:
+        values = values.rename(depth_km="depth")
+        values["depth"].attrs = {"long_name": f"Depth below {datum}", "units": "km"}
+        values["depth"].attrs["positive"] = "down"
+    return values.rename(name)
+
+
+def _resampled(grid: Grid, spacing_deg: float | None) -> xarray.DataArray:
+    """By default at about half the spacing of the nodes, on round coordinates."""
+    rounds = [0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0]
+    step = spacing_deg or min(rounds, key=lambda size: abs(size - grid.spacing_deg / 2))
+    west, east, south, north = grid.bounds
+    depths = grid.depths_km
+    count = (east - west) * (north - south) / step**2 * (1 if depths is None else depths.size)
+    if count > MAX_VALUES or min(east - west, north - south) < 2 * step:
+        raise InputError(f"A spacing of {step:g}° does not suit {grid.model}; set another.")
+    longitudes, latitudes = (
+        (step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)).round(6)
+        for low, high in ((west, east), (south, north))
+    )
+    axes = [("latitude", latitudes), ("longitude", longitudes)]
+    if depths is None:
+        return xarray.DataArray(grid.sample(longitudes, latitudes[:, None]), axes)
+    values = grid.sample(longitudes, latitudes[:, None], depths[:, None, None])
+    return xarray.DataArray(values, [("depth_km", depths), *axes])
+
+
+def _extent(dataset: xarray.Dataset) -> dict[str, Any]:
+    extent: dict[str, Any] = {}
+    for short, name in (("lat", "latitude"), ("lon", "longitude"), ("vertical", "depth")):
+        if name in dataset.coords:
+            axis = dataset[name]
+            ends = {"min": float(axis.min()), "max": float(axis.max()), "units": axis.units}
+            extent |= {f"geospatial_{short}_{key}": value for key, value in ends.items()}
+    return extent | ({"geospatial_vertical_positive": "down"} if "depth" in dataset.coords else {})
