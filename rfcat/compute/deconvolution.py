@@ -1,4 +1,4 @@
-"""Receiver functions from pairs of components."""
+"""Receiver functions from pairs of components, in the time domain."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ class Deconvolution:
 
     data: Floats
     fit_percent: float  # 100(1 − Σresidual²/Σnumerator²)
-    n_spikes: int
+    n_spikes: int = 0  # of the iterative method
 
 
 def iterative(
@@ -41,11 +41,9 @@ def iterative(
     anywhere in that span. It ends before the first spike that would add less than
     `min_gain_percent` to the fit. A numerator of zeros gives zeros and a fit of 0.
     """
-    response, source = _record_pair(numerator, denominator)
+    response, source = record_pair(numerator, denominator)
     require_positive(delta_s=delta_s, gauss=gauss, max_spikes=max_spikes)
-    if not -math.inf < start_s <= end_s - delta_s < math.inf:
-        raise InputError(f"end_s, {end_s}, must be a sample or more after start_s, {start_s}.")
-    n_lags = math.floor((end_s - start_s) / delta_s + SLACK) + 1
+    n_lags = count_lags(start_s, end_s, delta_s)
     lags = round(start_s / delta_s) + np.arange(n_lags)
     n_pulse = math.ceil(PULSE_REACH / gauss / delta_s)
 
@@ -72,7 +70,15 @@ def iterative(
     return Deconvolution(data, min(100 * fit, 100.0), n_spikes)
 
 
-def _record_pair(numerator: ArrayLike, denominator: ArrayLike) -> tuple[Floats, Floats]:
+def count_lags(start_s: float, end_s: float, delta_s: float) -> int:
+    """The number of samples from `start_s` through `end_s`."""
+    if not -math.inf < start_s <= end_s - delta_s < math.inf:
+        raise InputError(f"end_s, {end_s}, must be a sample or more after start_s, {start_s}.")
+    return math.floor((end_s - start_s) / delta_s + SLACK) + 1
+
+
+def record_pair(numerator: ArrayLike, denominator: ArrayLike) -> tuple[Floats, Floats]:
+    """Two sound records of one length."""
     response, source = finite("The numerator", numerator), finite("The denominator", denominator)
     if response.size != source.size:
         raise InputError(

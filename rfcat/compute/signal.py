@@ -106,6 +106,11 @@ def gaussian(frequencies_hz: ArrayLike, gauss: float) -> Floats:
     return np.exp(-((np.pi / gauss * np.asarray(frequencies_hz, dtype=np.float64)) ** 2))
 
 
+def signal_to_noise(signal: Floats, noise: Floats) -> float:
+    """The ratio of rms amplitudes; infinite if there is no noise."""
+    return float(np.sqrt(np.mean(signal**2) / np.mean(noise**2))) if noise.any() else math.inf
+
+
 def to_zrt(
     records: ArrayLike, azimuths_deg: ArrayLike, dips_deg: ArrayLike, back_azimuth_deg: float
 ) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rfcat import times
 from rfcat.catalog.reader import Reader
@@ -45,6 +46,9 @@ class Record:
     @property
     def times_s(self) -> Floats:
         return self.start_s + self.delta_s * np.arange(self.motion.shape[1], dtype=float)
+
+    def during(self, first_s: float, last_s: float) -> NDArray[np.bool_]:
+        return (self.times_s >= first_s) & (self.times_s <= last_s)
 
     def columns(self) -> Row:
         """What a receiver function's row says of its event and path."""
