@@ -1,0 +1,21 @@
+"""Recognise synthetic files wherever they have been copied."""
+
+from pathlib import Path
+
+#: The FDSN reserves this network code for synthetic seismograms.
+NETWORK = "SY"
+#: Near the start of each text file of synthetic data that rfcat writes.
+MARK = "Synthetic data made by rfcat"
+
+_HEAD_BYTES = 1024
+_MINISEED_NETWORK, _SAC_NETWORK = slice(18, 20), slice(608, 616)
+
+
+def is_synthetic(path: Path) -> bool:
+    """Whether a file bears rfcat's mark, or is miniSEED or SAC of the synthetic network."""
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    network = NETWORK.encode()
+    miniseed = head[:6].isdigit() and head[6:7] in b"DRQM" and head[_MINISEED_NETWORK] == network
+    sac = b"\x00" in head and head[_SAC_NETWORK].rstrip(b" \x00") == network
+    return miniseed or sac or MARK.encode() in head
