@@ -36,7 +36,7 @@ class Schedule:
                 raise InputError(f"The step {step!r} needs itself, through {', '.join(above)}.")
             module = self.module(step)
             used = [name for name in getattr(module, "FOLLOWS", ()) if name in steps]
-            for earlier in (*module.AFTER, *used):
+            for earlier in (*self._after(step), *used):
                 visit(earlier, self._labels(earlier), (*above, step))
             done.update(dict.fromkeys((step, label) for label in labels))
 
@@ -45,7 +45,7 @@ class Schedule:
         return list(done)
 
     def needs(self, ordered: Collection[tuple[str, str]]) -> set[str]:
-        return {name for step, _ in ordered for name in self.module(step).AFTER}
+        return {name for step, _ in ordered for name in self._after(step)}
 
     def task(self, reader: Reader, step: str, scope: str, parameters: Any) -> Task:
         module = self.module(step)
@@ -89,6 +89,16 @@ class Schedule:
             own.setdefault(EVERYWHERE, {})
         schema, folder = self.module(step).Parameters, self.catalog.folder
         return {scope: schemas.parse(schema, settings, folder) for scope, settings in own.items()}
+
+    def _after(self, step: str) -> list[str]:
+        """What a step always needs, and the `earlier_steps` of its parameters in any plan."""
+        module = self.module(step)
+        names = list(module.AFTER)
+        for plan in self.plans if hasattr(module.Parameters, "earlier_steps") else ():
+            if plan.step == step:
+                parameters = schemas.parse(module.Parameters, plan.settings, self.catalog.folder)
+                names += parameters.earlier_steps
+        return list(dict.fromkeys(names))
 
     def _labels(self, step: str) -> list[str]:
         return sorted({plan.label for plan in self.plans if plan.step == step}) or [DEFAULT_LABEL]

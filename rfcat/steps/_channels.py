@@ -15,6 +15,8 @@ from rfcat.results import Rejection, Row
 
 #: A channel that holds one value for this long is dead, or has a gap that was filled.
 LONGEST_FLAT_S = 10.0
+#: Azimuths that stand in for those of unlisted horizontals until they are measured.
+PROVISIONAL_DEG = {"1": 0.0, "2": 90.0}
 
 
 @dataclass(frozen=True)
@@ -26,16 +28,48 @@ class Channel:
     delta_s: float
     azimuth_deg: float = 0.0
     dip_deg: float = 0.0
+    name: str = ""
+    listed: bool = True  # false if the azimuth is provisional
 
     @property
     def end_s(self) -> float:
         return self.start_s + (self.data.size - 1) * self.delta_s
 
 
+@dataclass(frozen=True)
+class Sensor:
+    """An instrument's two horizontal channels, with their azimuths before any measurement."""
+
+    location: str
+    first: str
+    second: str
+    first_deg: float
+    second_deg: float
+    listed: bool
+
+    @classmethod
+    def of(cls, location: str, channels: list[Channel]) -> "Sensor":
+        level = sorted(channels, key=lambda channel: abs(channel.dip_deg))[:2]
+        first, second = sorted(level, key=lambda c: (not c.name.upper().endswith("N"), c.name))
+        azimuths = first.azimuth_deg, second.azimuth_deg
+        return cls(location, first.name, second.name, *azimuths, first.listed and second.listed)
+
+    @property
+    def name(self) -> str:
+        return f"{self.location}.{self.first}".removeprefix(".")
+
+
 def assemble(
-    pieces: list[Row], metadata: list[Row], onset: float, required_s: tuple[float, float]
+    pieces: list[Row],
+    metadata: list[Row],
+    onset: float,
+    required_s: tuple[float, float],
+    provisional: bool = False,
 ) -> list[Channel]:
-    """Three channels that cover `required_s`, in one unit where their sensitivities are known."""
+    """Three channels that cover `required_s`, in one unit where their sensitivities are known.
+
+    With `provisional`, channels 1 and 2 need no azimuths.
+    """
     by_name: dict[str, list[Row]] = defaultdict(list)
     for piece in pieces:
         by_name[piece["channel"]].append(piece)
@@ -46,9 +80,9 @@ def assemble(
     for name, row, gain in zip(names, described, gains, strict=True):
         channel = _unbroken(name, [_samples(piece, onset) for piece in by_name[name]], required_s)
         _require_signal(name, channel, required_s)
-        azimuth, dip = _direction(by_name[name][0], row)
+        direction = _direction(by_name[name][0], row, provisional)
         data = channel.data / gain if gain and all(gains) else channel.data
-        channels.append(replace(channel, data=data, azimuth_deg=azimuth, dip_deg=dip))
+        channels.append(replace(channel, data=data, name=name, **direction))
     return channels
 
 
@@ -72,7 +106,7 @@ def _described(piece: Row, metadata: list[Row], time: str) -> Row:
     return {}
 
 
-def _direction(piece: Row, described: Row) -> tuple[float, float]:
+def _direction(piece: Row, described: Row, provisional: bool) -> Row:
     """The file's own word comes first, since its samples may have been rotated already."""
     by_letter = COMPASS_CHANNELS.get(piece["channel"][-1:].upper(), (None, None))
     azimuth, dip = (
@@ -82,13 +116,15 @@ def _direction(piece: Row, described: Row) -> tuple[float, float]:
         for key, usual in zip(("azimuth_deg", "dip_deg"), by_letter, strict=True)
     )
     if dip is not None and abs(dip) == 90:
-        return 0.0, dip
+        return {"azimuth_deg": 0.0, "dip_deg": dip}
+    if provisional and azimuth is None and not dip and piece["channel"][-1:] in PROVISIONAL_DEG:
+        return {"azimuth_deg": PROVISIONAL_DEG[piece["channel"][-1]], "listed": False}
     if azimuth is None or (dip is None and not piece["channel"].endswith(tuple("12RT"))):
         raise Rejection(
             "orientation unknown",
             f"{piece['channel']}; ingest its StationXML, or its waveforms with `orientations`",
         )
-    return azimuth, dip or 0.0
+    return {"azimuth_deg": azimuth, "dip_deg": dip or 0.0}
 
 
 def _samples(piece: Row, onset: float) -> Channel:

@@ -1,84 +1,41 @@
-"""What `rf` and `srf` share: their settings, and the way from pairs of components to rows."""
+"""From pairs of components to rows of receiver functions, for `rf` and `srf` alike."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar, Literal
 
 import numpy as np
 
+from rfcat import earth_models
 from rfcat.arrays import Array
-from rfcat.compute.deconvolution import Deconvolution, iterative
+from rfcat.compute.deconvolution import Deconvolution, count_lags, iterative
+from rfcat.compute.moveout import ps_delays
 from rfcat.compute.signal import Floats, taper
-from rfcat.compute.spectral_division import multitaper, water_level
-from rfcat.errors import InputError
-from rfcat.parameters import setting
+from rfcat.compute.spectral_division import multitaper, simultaneous, water_level
+from rfcat.geography import Sector
 from rfcat.results import Rejection, Result, Row
-from rfcat.steps._records import Record, Request, item
-
-Method = Literal["iterative", "water-level", "multitaper", "simultaneous"]
+from rfcat.steps._records import Record, item
+from rfcat.steps._rf_settings import Settings
 
 TAPER_S = 5.0
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The defaults are those for P."""
-
-    phase: ClassVar[str] = "P"
-
-    method: Method = setting("iterative", "How to deconvolve")
-    gauss: tuple[float, ...] = setting((2.5,), "Gaussian widths a, kept side by side", above=0)
-    distance: tuple[float, float] = setting(
-        (30.0, 90.0), "Epicentral distances, degrees", least=10, most=120, rising=True
-    )
-    min_magnitude: float = setting(5.5, "Smallest magnitude; an event without one is used")
-    min_snr: float = setting(0.0, "Smallest signal-to-noise ratio on the vertical", least=0)
-    min_fit: float | None = setting(70.0, "Smallest fit of a trace that is kept, percent", most=100)
-    band: tuple[float, float] = setting((0.05, 2.0), "Band-pass, Hz", above=0, rising=True)
-    window: tuple[float, float] = setting(
-        (-20.0, 120.0), "Time around P that is deconvolved, if recorded, s", rising=True
-    )
-    required: tuple[float, float] = setting(
-        (-5.0, 50.0), "Time around P that a record must cover, s", rising=True
-    )
-    span: tuple[float, float] = setting((-10.0, 60.0), "Time kept of each trace, s", rising=True)
-    delta: float = setting(0.1, "Sample interval of the traces, s", least=0.005, most=1)
-    channels: str = setting("*", "Channels to use, as in BH? or 00.BH?")
-    max_spikes: int = setting(400, "Iterative: most spikes in a trace", least=1)
-    min_gain: float = setting(
-        0.001, "Iterative: stop at a spike that adds less to the fit, percent", least=0
-    )
-    water_level: float = setting(
-        0.01, "Water-level and simultaneous: least share of the peak power", above=0, most=1
-    )
-    taper_length: float = setting(10.0, "Multitaper: length of the sliding window, s", above=0)
-    time_bandwidth: float = setting(2.5, "Multitaper: time-bandwidth product", least=1)
-    tapers: int = setting(3, "Multitaper: number of tapers", least=1)
-
-    def __post_init__(self) -> None:
-        if not self.gauss:
-            raise InputError("Set gauss to at least one width.")
-        if not self.window[0] <= self.required[0] < 0 < self.required[1] <= self.window[1]:
-            raise InputError("`required` must hold time 0, and lie within `window`.")
-        if self.tapers > 2 * self.time_bandwidth - 1:
-            least = (self.tapers + 1) / 2
-            raise InputError(f"{self.tapers} tapers need a time_bandwidth of {least:g} or more.")
-
-    @property
-    def request(self) -> Request:
-        limits = self.distance, self.min_magnitude, self.window, self.required
-        return Request(self.phase, *limits, self.band, self.delta, self.channels)
+MOVEOUT_MODEL = "iasp91"
+MOVEOUT_DEPTHS_KM = np.arange(801.0)
 
 
 @dataclass(frozen=True)
 class Division:
-    """A record that is ready to deconvolve. The first numerator's fit decides for all."""
+    """A record that is ready to deconvolve."""
 
     record: Record
     numerators: dict[str, Floats]  # by component
     denominator: Floats
     noise: Floats  # of the denominator's component, before the wave
     snr: float
+
+    @property
+    def main(self) -> str:
+        """The component whose fit decides for all."""
+        return next(iter(self.numerators))
 
 
 def tapered(record: Record) -> Floats:
@@ -90,20 +47,57 @@ def tapered(record: Record) -> Floats:
 def add_traces(
     result: Result, station: str, divisions: Iterable[Division], settings: Settings
 ) -> None:
-    """Add the traces of each width. One that fits badly is stored with that reason."""
-    kept = []
-    for division in divisions:
-        name = item(station, division.record.event["event_time"])
-        if division.snr < settings.min_snr:
-            cause = f"signal-to-noise ratio below {settings.min_snr:g}"
-            result.reject(name, Rejection(cause, f"{division.snr:.1f}", "min_snr"), station)
-            continue
-        snr = division.snr if np.isfinite(division.snr) else None
-        for gauss in dict.fromkeys(settings.gauss):
-            traces = {c: _deconvolve(division, c, gauss, settings) for c in division.numerators}
-            columns = division.record.columns() | {"gauss": gauss, "snr": snr}
-            kept.append(_store(result, station, name, traces, columns, settings))
+    """Add the traces of each width. One that is noisy or fits badly is stored with that reason."""
+    widths = dict.fromkeys(settings.gauss)
+    if settings.method == "simultaneous":
+        divisions = list(divisions)
+        kept = [k for a in widths for k in _add_together(result, station, divisions, a, settings)]
+    else:
+        kept = [_add_one(result, station, one, a, settings) for one in divisions for a in widths]
     result.note(f"{sum(kept)} of {len(kept)} traces kept" if kept else "no usable record")
+
+
+def _add_one(
+    result: Result, station: str, division: Division, gauss: float, settings: Settings
+) -> bool:
+    traces = {c: _deconvolve(division, c, gauss, settings) for c in division.numerators}
+    if why := _flaw(division.snr, traces[division.main], settings):
+        result.reject(_item(station, division, gauss), why, station)
+    snr = division.snr if np.isfinite(division.snr) else None
+    columns = division.record.columns() | {"gauss": gauss, "snr": snr}
+    _store(result, station, traces, columns, why, settings)
+    return not why
+
+
+def _add_together(
+    result: Result, station: str, divisions: list[Division], gauss: float, settings: Settings
+) -> Iterator[bool]:
+    """A trace for each sector, from the records that the iterative method would keep."""
+    groups: dict[Sector | None, list[Division]] = defaultdict(list)
+    for division in divisions:
+        holding = [s for s in settings.sectors if s.holds(division.record.back_azimuth_deg)]
+        why = _flaw(division.snr, _deconvolve(division, division.main, gauss, settings), settings)
+        if settings.sectors and not holding:
+            why = Rejection("outside the sectors", setting="sectors")
+        if why:
+            result.reject(_item(station, division, gauss), why, station)
+            continue
+        for sector in holding or (None,):
+            groups[sector].append(division)
+
+    for sector, group in groups.items():
+        traces = _deconvolve_together(group, gauss, settings)
+        locations = {division.record.sensor.location for division in group}
+        columns = {
+            "location": locations.pop() if len(locations) == 1 else "",
+            "back_azimuth_deg": sector and _mean_back_azimuth(group, sector),
+            "ray_parameter_s_km": settings.reference_ray_parameter,
+            "gauss": gauss,
+        }
+        _store(result, station, traces, columns, None, settings)
+        where = f" in {sector.name}" if sector else ""
+        result.note(f"{len(group)} events deconvolved together{where}, a = {gauss:g}")
+        yield True
 
 
 def _deconvolve(
@@ -134,16 +128,57 @@ def _deconvolve(
     )
 
 
+def _deconvolve_together(
+    group: list[Division], gauss: float, settings: Settings
+) -> dict[str, Deconvolution]:
+    moveouts_s = _moveouts([division.record.ray_parameter_s_km for division in group], settings)
+    return {
+        component: simultaneous(
+            [(division.numerators[component], division.denominator) for division in group],
+            moveouts_s,
+            settings.delta,
+            gauss=gauss,
+            start_s=settings.span[0],
+            end_s=settings.span[1],
+            level=settings.water_level,
+        )
+        for component in group[0].numerators
+    }
+
+
+def _moveouts(ray_parameters: list[float], settings: Settings) -> Floats:
+    """When each event records the conversion that the reference ray has at each sample.
+
+    Below the depth at which either ray's P leg turns, the shift stays as it is there.
+    """
+    model = earth_models.named(MOVEOUT_MODEL, MOVEOUT_DEPTHS_KM[-1])
+    sign = 1 if settings.phase == "P" else -1
+    reference, *own = ps_delays(
+        model, [settings.reference_ray_parameter, *ray_parameters], MOVEOUT_DEPTHS_KM
+    )
+    times_s = settings.span[0] + settings.delta * np.arange(
+        count_lags(*settings.span, settings.delta)
+    )
+    shifts_s = []
+    for lag_s in own - reference:
+        reached = np.isfinite(lag_s)
+        shifts_s.append(sign * np.interp(sign * times_s, reference[reached], lag_s[reached]))
+    return times_s + np.array(shifts_s)
+
+
+def _mean_back_azimuth(group: list[Division], sector: Sector) -> float:
+    into = [(division.record.back_azimuth_deg - sector.from_deg) % 360 for division in group]
+    return float(sector.from_deg + np.mean(into)) % 360
+
+
 def _store(
     result: Result,
     station: str,
-    name: str,
     traces: dict[str, Deconvolution],
     columns: Row,
+    why: Rejection | None,
     settings: Settings,
-) -> bool:
-    """Add a row for each component, and say whether they are fit for use."""
-    why = _misfit(next(iter(traces.values())), settings)
+) -> None:
     for component, trace in traces.items():
         result.add(
             "receiver_functions",
@@ -156,12 +191,16 @@ def _store(
             reason=why and str(why),
             array_id=Array.trace(trace.data, settings.span[0], settings.delta),
         )
-    if why:
-        result.reject(f"{name} a={columns['gauss']:g}", why, station)
-    return not why
 
 
-def _misfit(trace: Deconvolution, settings: Settings) -> Rejection | None:
+def _item(station: str, division: Division, gauss: float) -> str:
+    return f"{item(station, division.record.event['event_time'])} a={gauss:g}"
+
+
+def _flaw(snr: float, trace: Deconvolution, settings: Settings) -> Rejection | None:
+    if snr < settings.min_snr:
+        cause = f"signal-to-noise ratio below {settings.min_snr:g}"
+        return Rejection(cause, f"{snr:.1f}", "min_snr")
     if settings.min_fit is None or trace.fit_percent >= settings.min_fit:
         return None
     return Rejection(f"fit below {settings.min_fit:g} %", f"{trace.fit_percent:.1f} %", "min_fit")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,17 @@ from rfcat.catalog.reader import Reader
 from rfcat.compute.signal import Floats, condition, to_zrt
 from rfcat.errors import InputError
 from rfcat.results import Inputs, Rejection, Result, Row
-from rfcat.steps._channels import Channel, assemble
+from rfcat.steps._channels import Channel, Sensor, assemble
 from rfcat.steps._matching import event_key, match, path, predicted_arrival
+from rfcat.steps._orientations import corrected, epoch_at, load_orientations
 
 
 @dataclass(frozen=True)
 class Request:
-    """Which records a step wants, and how. Times are relative to the predicted onset."""
+    """Which records a step wants, and how. Times are relative to the predicted onset.
+
+    A `provisional` orientation is the listed one, or a stand-in where none is listed.
+    """
 
     phase: str
     distance_deg: tuple[float, float]
@@ -28,6 +33,7 @@ class Request:
     band_hz: tuple[float, float]
     delta_s: float
     channels: str
+    orientation: Literal["listed", "provisional", "measured"] = "listed"
 
 
 @dataclass(frozen=True)
@@ -35,13 +41,14 @@ class Record:
     """Vertical (up), radial and transverse motion from `start_s` after the predicted onset."""
 
     event: Row
-    location: str
+    sensor: Sensor
     distance_deg: float
     back_azimuth_deg: float
     ray_parameter_s_km: float
     start_s: float
     delta_s: float
     motion: Floats
+    measured: bool  # whether it was rotated with measured azimuths
 
     @property
     def times_s(self) -> Floats:
@@ -53,7 +60,7 @@ class Record:
     def columns(self) -> Row:
         """What a receiver function's row says of its event and path."""
         return {
-            "location": self.location,
+            "location": self.sensor.location,
             "event_time": self.event["event_time"],
             "event_latitude": self.event["latitude"],
             "event_longitude": self.event["longitude"],
@@ -71,11 +78,19 @@ def item(station: str, time: str) -> str:
 
 
 def load_records(catalog: Reader, station: str, request: Request) -> Inputs:
-    return match(catalog, station, request.phase, request.window_s, request.channels)
+    inputs = match(catalog, station, request.phase, request.window_s, request.channels)
+    if request.orientation == "measured":
+        inputs["orientations"] = load_orientations(catalog, station)
+    return inputs
 
 
-def records(station: str, inputs: Inputs, request: Request, result: Result) -> Iterator[Record]:
-    """The usable records in order of time. Why each of the others is not goes into `result`."""
+def records(
+    station: str, inputs: Inputs, request: Request, result: Result, every_sensor: bool = False
+) -> Iterator[Record]:
+    """The usable records in order of time. Why each of the others is not goes into `result`.
+
+    An event has one record, from the best sensor that can give it, unless `every_sensor` is set.
+    """
     by_event: dict[str, list[Row]] = defaultdict(list)
     for waveform in inputs["waveforms"]:
         by_event[waveform["event"] or ""].append(waveform)
@@ -84,12 +99,20 @@ def records(station: str, inputs: Inputs, request: Request, result: Result) -> I
         result.reject(item(station, start), why, station)
     for event in sorted(inputs["events"], key=event_key):
         try:
-            yield _record(event, by_event[event_key(event)], inputs["channels"], request)
+            for record in _records_of(event, by_event[event_key(event)], inputs, request):
+                if request.orientation == "measured" and not record.measured:
+                    result.note(f"{record.sensor.name} is taken as listed where `orient` is unsure")
+                yield record
+                if not every_sensor:
+                    break
         except Rejection as why:
             result.reject(item(station, event["event_time"]), why, station)
 
 
-def _record(event: Row, waveforms: list[Row], metadata: list[Row], request: Request) -> Record:
+def _records_of(
+    event: Row, waveforms: list[Row], inputs: Inputs, request: Request
+) -> Iterator[Record]:
+    """A record from each sensor that has one. If none has, the best sensor's reason is raised."""
     if not event["site"]:
         raise Rejection("station position unknown", "use `rfcat ingest stations`")
     distance, back_azimuth = path(event)
@@ -106,17 +129,32 @@ def _record(event: Row, waveforms: list[Row], metadata: list[Row], request: Requ
         detail = f"the record runs from {start:+.0f} to {end:+.0f} s of it"
         raise Rejection(f"predicted {request.phase} onset outside the record", detail)
 
-    refusals = []
-    for (location, _), own in _instruments(pieces):
+    geometry = distance, back_azimuth, predicted.ray_parameter_s_km
+    instruments, refusals = _instruments(pieces), []
+    for _, own in instruments:
         try:
-            channels = assemble(own, metadata, onset, request.required_s)
+            sensor, channels, measured = _oriented(own, event, onset, inputs, request)
             start_s, motion = _rotated(channels, back_azimuth, request)
         except Rejection as why:
             refusals.append(why)
         else:
-            geometry = distance, back_azimuth, predicted.ray_parameter_s_km
-            return Record(event, location, *geometry, start_s, request.delta_s, motion)
-    raise refusals[0]
+            yield Record(event, sensor, *geometry, start_s, request.delta_s, motion, measured)
+    if len(refusals) == len(instruments):
+        raise refusals[0]
+
+
+def _oriented(
+    pieces: list[Row], event: Row, onset: float, inputs: Inputs, request: Request
+) -> tuple[Sensor, list[Channel], bool]:
+    """One sensor's channels with the azimuths asked for, and whether those are measured."""
+    provisional = request.orientation != "listed"
+    channels = assemble(pieces, inputs["channels"], onset, request.required_s, provisional)
+    sensor = Sensor.of(pieces[0]["location"], channels)
+    if request.orientation == "measured" and (
+        epoch := epoch_at(inputs["orientations"], sensor, event["event_time"])
+    ):
+        return sensor, corrected(channels, sensor, epoch), True
+    return sensor, channels, False
 
 
 def _instruments(pieces: list[Row]) -> list[tuple[tuple[str, str], list[Row]]]:

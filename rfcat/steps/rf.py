@@ -9,8 +9,9 @@ many events at once along the moveout of Ps (Xu et al. 2007).
 from rfcat.catalog.reader import Reader
 from rfcat.compute.signal import signal_to_noise
 from rfcat.results import Inputs, Result
-from rfcat.steps._deconvolving import Division, Settings, add_traces, tapered
+from rfcat.steps._deconvolving import Division, add_traces, tapered
 from rfcat.steps._records import Record, load_records, records
+from rfcat.steps._rf_settings import Settings
 
 VERSION = 1
 AFTER = ()

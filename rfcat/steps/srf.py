@@ -19,9 +19,10 @@ from rfcat.errors import InputError
 from rfcat.geography import distance_km
 from rfcat.parameters import setting
 from rfcat.results import Inputs, Rejection, Result
-from rfcat.steps._deconvolving import TAPER_S, Division, Method, Settings, add_traces, tapered
+from rfcat.steps._deconvolving import TAPER_S, Division, add_traces, tapered
 from rfcat.steps._matching import event_key
 from rfcat.steps._records import Record, item, load_records, records
+from rfcat.steps._rf_settings import Method, Settings
 
 VERSION = 1
 AFTER = ()
@@ -56,6 +57,9 @@ class Parameters(Settings):
     )
     span: tuple[float, float] = setting((-40.0, 40.0), "Time kept of each trace, s", rising=True)
     taper_length: float = setting(30.0, "Multitaper: length of the sliding window, s", above=0)
+    reference_ray_parameter: float = setting(
+        0.11, "Simultaneous: ray parameter of the trace, s/km", above=0, most=0.15
+    )
     source_window: tuple[float, float] = setting(
         (-10.0, 50.0), "Time around the pick that is taken of SV, s", rising=True
     )
