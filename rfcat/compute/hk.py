@@ -54,15 +54,18 @@ def stack(
     in a window of depth centred on the peak of Ps (Tkalčić et al. 2011, equation 2). Each draw of
     the bootstrap resamples the traces, with replacement, and repeats all of this.
 
+    `traces` are (trace, sample), or (phase, trace, sample) where each phase has its own version.
+
     One κ is in hand at a time, so memory grows with traces × thicknesses and draws × nodes.
     """
-    rows = finite("The traces", traces, ndim=2)
+    by_phase = isinstance(traces, np.ndarray) and traces.ndim == 3 and len(traces) == 3
+    rows = finite("The traces", traces, ndim=3 if by_phase else 2)
     slownesses = finite("ray_parameters", ray_parameters)
     thicknesses = grid_axis("thicknesses_km", thicknesses_km, above=0)
     ratios = grid_axis("vp_vs_ratios", vp_vs_ratios, above=1)
-    phase_weights = _phase_weights(weights)
+    signed_weights = POLARITIES * phase_weights(weights, len(POLARITIES))
     require_positive(delta_s=delta_s, vp=vp, semblance_window_km=semblance_window_km)
-    n_traces = len(rows)
+    n_traces = rows.shape[-2]
     if slownesses.size != n_traces:
         raise InputError(f"There are {n_traces} traces but {slownesses.size} ray parameters.")
     if not math.isfinite(start_s):
@@ -70,7 +73,7 @@ def stack(
     if n_bootstrap < 0 or seed < 0:
         raise InputError(f"n_bootstrap, {n_bootstrap}, and seed, {seed}, cannot be negative.")
 
-    segments = _segments(rows)
+    segments = np.array([_segments(version) for version in (rows if by_phase else [rows])])
     onset = np.float32(-start_s / delta_s)
     depths_km = thicknesses.astype(np.float32)
     seconds_per_km = np.stack(delays(1.0, vp, vp / ratios[:, None], slownesses), axis=-1)
@@ -81,7 +84,7 @@ def stack(
 
     for row, samples_per_km in enumerate((seconds_per_km / delta_s).astype(np.float32)):
         migrate = partial(_migrate, segments, onset, samples_per_km, depths_km)
-        summed = migrate(POLARITIES * phase_weights)
+        summed = migrate(signed_weights)
         apart = [migrate(one_phase) for one_phase in np.diag(POLARITIES)] if semblance else []
         for shares, stacks in ((everything, surface[:, row]), (resampled, draws[:, row])):
             np.matmul(shares, summed, out=stacks)
@@ -105,12 +108,13 @@ def grid_axis(name: str, values: ArrayLike, above: float) -> Floats:
     return nodes
 
 
-def _phase_weights(weights: ArrayLike) -> Singles:
+def phase_weights(weights: ArrayLike, n_phases: int) -> Singles:
+    """A weight for each phase, without its sign."""
     values = finite("weights", weights)
-    if values.size != 3 or values.min() < 0 or values.max() == 0:
+    if values.size != n_phases or values.min() < 0 or values.max() == 0:
         raise InputError(
-            f"weights must be three numbers, none negative and not all zero, not {values.tolist()}."
-            " PpSs gets its minus sign in the stack."
+            f"weights must be {n_phases} numbers, none negative and not all zero, not "
+            f"{values.tolist()}. A negative phase gets its minus sign in the stack."
         )
     return values.astype(np.float32)
 
@@ -143,19 +147,19 @@ def _migrate(
     `onset` is the direct wave's position in samples. Fetching from scattered places is the one
     thing that does not vectorise, so it has a loop to itself and moves a single word a depth.
     """
-    n_traces, n_depths = len(segments), depths_km.size
-    last, nothing = np.float32(segments.shape[1] - 2), np.float32(segments.shape[1] - 1)
+    n_traces, n_depths = segments.shape[1], depths_km.size
+    last, nothing = np.float32(segments.shape[2] - 2), np.float32(segments.shape[2] - 1)
     migrated = np.zeros((n_traces, n_depths), dtype=np.float32)
     samples = np.empty(n_depths, dtype=np.uint32)
     fractions = np.empty(n_depths, dtype=np.float32)
     fetched = np.empty(n_depths, dtype=np.uint64)
     pairs = fetched.view(np.float32)
     for i in range(n_traces):
-        trace, amplitudes = segments[i], migrated[i]
+        amplitudes = migrated[i]
         for phase, weight in enumerate(weights):
             if weight == 0:
                 continue
-            rate = samples_per_km[i, phase]
+            trace, rate = segments[phase % len(segments), i], samples_per_km[i, phase]
             for j in range(n_depths):
                 position = onset + rate * depths_km[j]
                 position = position if 0 <= position <= last else nothing

@@ -2,33 +2,36 @@
 
 Errors come from a bootstrap over traces, and every competing maximum is kept with the extent of
 its 90 % contour. The categories are those of Xu et al. (2007): 1, one maximum; 2, several, of
-which a prior depth picks one; 3, unusable, and kept off maps.
+which a prior depth picks one; 3, unusable, and kept off maps. With `sediment`, a slow layer
+at the surface is found and its ringing and delays are taken out first (Yu et al. 2015).
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from rfcat import elastic
 from rfcat.arrays import Array
 from rfcat.catalog.reader import Reader
+from rfcat.compute.gather import Gather
 from rfcat.compute.hk import stack
 from rfcat.compute.maxima import Maximum, maxima
 from rfcat.compute.phases import delays
 from rfcat.compute.signal import Floats
-from rfcat.errors import InputError, unknown
+from rfcat.errors import InputError
 from rfcat.geography import Sector
-from rfcat.grids import Grid
 from rfcat.parameters import setting
-from rfcat.results import Inputs, Rejection, Result, Row, only
-from rfcat.steps import _traces
+from rfcat.results import Inputs, Rejection, Result, Row
+from rfcat.steps import _estimates, _hk_sediment, _priors, _traces
+from rfcat.steps._estimates import Group
+from rfcat.steps._hk_maxima import add_maxima, judge
+from rfcat.steps._hk_sediment import Cover
 
-VERSION = 1
+VERSION = 2
 AFTER = ("select",)
 
 MAX_NODES = 2_000_000
 MAX_DRAWN_NODES = 250_000_000  # a gigabyte of bootstrap surfaces
-SAMPLES_PER_PULSE = 10  # in 1/a seconds; the stack interpolates linearly between them
+BEFORE_S, BEYOND_S = 3.0, 10.0  # around the Moho's phases: the direct pulse, and sediment's delays
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,10 @@ class Parameters:
     )
     min_traces: int = setting(5, "With fewer, the category is 3", least=1)
     max_error: float = setting(5.0, "With a larger error of thickness, likewise, km", above=0)
+    sediment: bool = setting(False, "Look for sediment, and correct for it where it is found")
+    sediment_fit: float = setting(
+        50.0, "Least share of the first 8 s that such a layer must explain, percent", most=100
+    )
 
     def __post_init__(self) -> None:
         if not self.gauss or not any(self.weights):
@@ -86,122 +93,91 @@ def scopes(catalog: Reader) -> list[str]:
 
 def load(catalog: Reader, station: str, parameters: Parameters) -> Inputs:
     traces, selections = _traces.load_traces(catalog, station, "P", parameters.gauss)
-    priors = []
-    if parameters.prior_model and parameters.prior is None:
-        models = {r["model"]: r for r in catalog.view("reference_models", quantity="moho_km")}
-        if parameters.prior_model not in models:
-            raise unknown("prior_model", parameters.prior_model, models)
-        columns = "model", "quantity", "datum", "array_id", "nodes_array_id", "run_id"
-        priors.append(only(models[parameters.prior_model], *columns))
+    priors = _priors.load_model(catalog, parameters.prior, parameters.prior_model)
     site = _traces.load_site(catalog, station)
     return {"traces": traces, "selections": selections, "site": site, "priors": priors}
 
 
 def compute(station: str, inputs: Inputs, parameters: Parameters) -> Result:
     result = Result()
+    prior = _priors.at_site(inputs, parameters.prior)
     for gauss, sector, traces in _traces.groups(inputs["traces"], parameters.sectors):
+        group = Group(station, inputs["site"], gauss, sector)
         try:
-            _estimate(result, station, gauss, sector, traces, inputs, parameters)
+            _estimate(result, group, traces, inputs["selections"], prior, parameters)
         except Rejection as why:
-            result.reject(_traces.describe(station, gauss, sector), why, station)
+            result.reject(str(group), why, station)
     return result
 
 
 def _estimate(
     result: Result,
-    station: str,
-    gauss: float | None,
-    sector: Sector | None,
+    group: Group,
     traces: list[Row],
-    inputs: Inputs,
+    selections: list[Row],
+    prior: _priors.Prior,
     parameters: Parameters,
 ) -> None:
-    traces, set_aside = _traces.chosen(
-        traces, inputs["selections"], parameters.traces, parameters.min_traces
-    )
-    surface, found = _search(traces, gauss, parameters)
-    prior, prior_from = _prior(inputs, parameters)
-    best, category, verdict = judge(found, len(traces), prior, parameters)
-    notes = [verdict, set_aside, _cut_short(traces, best, parameters)]
-    if gauss is not None and gauss not in parameters.gauss:
-        notes.append(f"a = {gauss:g} is the nearest width")
-    note = "; ".join(filter(None, notes))
-
-    error = best.vp_vs_err
-    estimate = result.add(
-        "estimates",
-        station_id=station,
-        method="hk",
-        technique="receiver function",
-        gauss=gauss,
-        **_traces.sector_columns(sector),
-        **_traces.site_columns(inputs["site"]),
+    traces, set_aside = _traces.chosen(traces, selections, parameters.traces, parameters.min_traces)
+    gather, cover = _prepared(traces, parameters)
+    surface, found = _search(gather, cover, parameters)
+    best, category, verdict = judge(found, len(traces), prior.prior_moho_km, parameters)
+    cut_short = _cut_short(traces, best, parameters)
+    estimate = group.add_estimate(
+        result,
+        "hk",
+        best.vp_vs,
+        best.vp_vs_err,
+        [verdict, set_aside, cut_short, group.other_width(parameters.gauss), cover.note],
         moho_km=best.thickness_km,
         moho_err_km=best.thickness_err_km,
-        vp_vs=best.vp_vs,
-        vp_vs_err=error,
-        poisson=elastic.poisson(best.vp_vs),
-        poisson_err=error and error * best.vp_vs / (best.vp_vs**2 - 1) ** 2,
+        sediment_km=cover.thickness_km or None,
         category=category,
         n_traces=len(traces),
-        note=note or None,
     )
+    keys = {"station_id": group.station, "estimate_id": estimate}
     stacked = result.add(
-        "hk_stacks",
-        station_id=station,
-        estimate_id=estimate,
-        assumed_vp_km_s=parameters.vp,
-        prior_moho_km=prior,
-        prior_from=prior_from,
-        array_id=surface,
+        "hk_stacks", **keys, **prior._asdict(), assumed_vp_km_s=parameters.vp, array_id=surface
     )
-    for rank, maximum in enumerate(found, 1):
-        result.add(
-            "hk_maxima",
-            station_id=station,
-            hk_stack_id=stacked,
-            rank=rank,
-            preferred=maximum is best,
-            moho_km=maximum.thickness_km,
-            vp_vs=maximum.vp_vs,
-            relative_amplitude=maximum.relative,
-            bootstrap_share=maximum.share,
-            moho_min_km=maximum.thickness_min_km,
-            moho_max_km=maximum.thickness_max_km,
-            vp_vs_min=maximum.vp_vs_min,
-            vp_vs_max=maximum.vp_vs_max,
-            on_edge=maximum.on_edge,
-        )
-    where = _traces.describe("", gauss if len(parameters.gauss) > 1 else None, sector)
-    summary = f"{where} {_shown(best)}, category {category}, {len(traces)} traces".strip()
-    result.note(f"{summary} ({note})" if note else summary)
+    add_maxima(result, stacked, found, best)
+    if cover.layer:
+        result.add("hk_sediments", **keys, **cover.columns(gather.ray_parameters.mean()))
+    result.note(group.summary(estimate, parameters.gauss))
 
 
-def _search(
-    traces: list[Row], gauss: float | None, parameters: Parameters
-) -> tuple[Array, list[Maximum]]:
-    slownesses = np.array([trace["ray_parameter_s_km"] for trace in traces])
-    if slownesses.max() * parameters.vp >= 1:
-        raise Rejection("ray parameter too large for Vp", f"{slownesses.max():g} s/km", "vp")
+def _prepared(traces: list[Row], parameters: Parameters) -> tuple[Gather, Cover]:
     thicknesses, ratios = parameters.axes
-    delta = 1 / (SAMPLES_PER_PULSE * (gauss or 4.0))
-    latest = 2 * thicknesses[-1] * ratios[-1] / parameters.vp
+    latest_s = 2 * thicknesses[-1] * ratios[-1] / parameters.vp
+    gather = _estimates.gather(traces, -BEFORE_S, latest_s + BEYOND_S)
+    if (flattest := gather.ray_parameters.max()) * parameters.vp >= 1:
+        raise Rejection("ray parameter too large for Vp", f"{flattest:g} s/km", "vp")
+    if parameters.sediment:
+        return gather, _hk_sediment.removed(gather, traces, parameters.vp, parameters.sediment_fit)
+    return gather, _hk_sediment.ignored(gather, traces)
+
+
+def _search(gather: Gather, cover: Cover, parameters: Parameters) -> tuple[Array, list[Maximum]]:
+    """The surface and its maxima, over the depth of the Moho below the top of any sediment."""
+    depths, ratios = parameters.axes
+    if depths[0] <= cover.thickness_km:
+        detail = f"{cover.thickness_km:.1f} km"
+        raise Rejection("sediment reaches the depths searched", detail, "moho")
     stacked = stack(
-        _traces.on_axis(traces, _traces.evenly(0, latest + delta, delta)),
-        0.0,
-        delta,
-        slownesses,
-        thicknesses,
+        cover.traces,
+        gather.start_s,
+        gather.delta_s,
+        gather.ray_parameters,
+        depths - cover.thickness_km,
         ratios,
         vp=parameters.vp,
         weights=tuple(np.divide(parameters.weights, sum(parameters.weights))),
         semblance=parameters.semblance,
-        n_bootstrap=parameters.bootstrap if len(traces) > 1 else 0,
+        n_bootstrap=parameters.bootstrap if len(gather.traces) > 1 else 0,
         seed=parameters.seed,
     )
     found = maxima(
         stacked.surface,
-        thicknesses,
+        depths,
         ratios,
         contour=parameters.contour,
         rival=parameters.rival,
@@ -209,52 +185,7 @@ def _search(
     )
     if not found:
         raise Rejection("no positive maximum", "is the traces' sign reversed?")
-    return Array.on(stacked.surface, vp_vs=ratios, moho_km=thicknesses), found
-
-
-def judge(
-    found: list[Maximum], n_traces: int, prior_km: float | None, parameters: Parameters
-) -> tuple[Maximum, int, str | None]:
-    """The preferred maximum, its category, and the reason for any but category 1."""
-    best, category, reason = found[0], 1, None
-    if best.share is None:
-        rivals = [other for other in found[1:] if other.relative >= parameters.contour]
-    else:
-        rivals = [other for other in found[1:] if (other.share or 0) >= parameters.rival_share]
-    if rivals:
-        listed = ", ".join(f"{other.thickness_km:g}" for other in rivals)
-        category, reason = 3, f"competing maxima at {listed} km; set `prior` to choose"
-    elif best.share is not None and best.share < 0.5:
-        category, reason = 3, f"only {best.share:.0%} of the draws peak here"
-
-    if prior_km is not None and len(found) > 1:
-        nearest = min(found, key=lambda maximum: abs(maximum.thickness_km - prior_km))
-        contested = rivals or abs(best.thickness_km - prior_km) > parameters.prior_reach
-        if contested and abs(nearest.thickness_km - prior_km) <= parameters.prior_reach:
-            best, category = nearest, 2
-            reason = f"of {len(found)} maxima, the nearest to the prior of {prior_km:.1f} km"
-        elif rivals:
-            reason = f"competing maxima, none near the prior of {prior_km:.1f} km"
-
-    if n_traces < parameters.min_traces:
-        return best, 3, f"fewer than {parameters.min_traces} traces"
-    if best.on_edge:
-        return best, 3, "the maximum is on the grid's edge; widen `moho` or `vp_vs`"
-    if category < 3 and (best.thickness_err_km or 0) > parameters.max_error:
-        return best, 3, f"the error is over {parameters.max_error:g} km"
-    return best, category, reason
-
-
-def _prior(inputs: Inputs, parameters: Parameters) -> tuple[float | None, str | None]:
-    if parameters.prior is not None:
-        return parameters.prior, "setting"
-    if inputs["priors"] and inputs["site"]:
-        grid, site = Grid.from_row(inputs["priors"][0]), inputs["site"][0]
-        depth = float(grid.sample(site["longitude"], site["latitude"]))
-        height_km = (site["elevation_m"] or 0) / 1000 if grid.datum == "sea level" else 0
-        if np.isfinite(depth):
-            return depth + height_km, grid.model
-    return None, None
+    return Array.on(stacked.surface, vp_vs=ratios, moho_km=depths), found
 
 
 def _cut_short(traces: list[Row], best: Maximum, parameters: Parameters) -> str | None:
@@ -262,12 +193,3 @@ def _cut_short(traces: list[Row], best: Maximum, parameters: Parameters) -> str 
     latest = delays(best.thickness_km, parameters.vp, parameters.vp / best.vp_vs, slownesses).ppss
     short = sum(_traces.last_time(trace) < time for trace, time in zip(traces, latest, strict=True))
     return f"{short} traces end before PpSs" if short else None
-
-
-def _shown(maximum: Maximum) -> str:
-    if maximum.thickness_err_km is None:
-        return f"Moho {maximum.thickness_km:.1f} km, Vp/Vs {maximum.vp_vs:.3f}"
-    return (
-        f"Moho {maximum.thickness_km:.1f} ± {maximum.thickness_err_km:.1f} km, "
-        f"Vp/Vs {maximum.vp_vs:.3f} ± {maximum.vp_vs_err:.3f}"
-    )
