@@ -3,6 +3,7 @@
 import glob
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from rfcat import parameters as schemas
@@ -11,7 +12,7 @@ from rfcat.catalog.plans import EVERYWHERE, Plan
 from rfcat.catalog.writer import Writer
 from rfcat.downloads import obtain
 from rfcat.errors import InputError
-from rfcat.ingestion import Ingestion, data_files
+from rfcat.ingestion import Ingestion, built_in_at, data_files, resolve, scope_of
 from rfcat.paths import portable
 from rfcat.plugins import Plugins
 from rfcat.recipe import Recipe, SourceEntry
@@ -32,7 +33,7 @@ def ingest(
 ) -> Iterator[Report]:
     ingester = plugins.load("ingest", kind)
     parameters = schemas.parse(ingester.Parameters, settings, Path.cwd())
-    files = _by_source(paths, credit)
+    files = _by_source(ingester, [resolve(ingester, path, Path()) for path in paths], credit)
     if not any(files.values()):
         raise InputError(f"There are no files to ingest in {', '.join(map(str, paths))}.")
     with Writer.open(catalog) as writer:
@@ -98,9 +99,11 @@ def _ingest_sources(
 ) -> Iterator[Report]:
     found: list[tuple[SourceEntry, Source, list[Path]]] = []
     unreachable = False
+    ingesters = {entry.kind: plugins.load("ingest", entry.kind) for entry in entries}
     for entry in entries:
         try:
-            files = _by_source(_locate(entry, recipe, writer.folder / "downloads"), entry.credit)
+            paths = _locate(ingesters[entry.kind], entry, recipe, writer.folder / "downloads")
+            files = _by_source(ingesters[entry.kind], paths, entry.credit)
             found += [(entry, source, own) for source, own in files.items()]
         except InputError as error:
             unreachable = True
@@ -110,7 +113,8 @@ def _ingest_sources(
     listed: set[tuple[str, str]] = set()
     for entry, _, own in found:
         for path in own:
-            if (key := (f"ingest {entry.kind}", portable(path, writer.folder))) in listed:
+            scope = scope_of(ingesters[entry.kind], path, writer.folder)
+            if (key := (f"ingest {entry.kind}", scope)) in listed:
                 raise InputError(f"{recipe.path} lists {path} twice as {entry.kind}.")
             listed.add(key)
     # Nothing is withdrawn while a source is out of reach: its disk may only be unplugged.
@@ -121,34 +125,39 @@ def _ingest_sources(
             yield Report("ingest", "no longer in the recipe", retired=writer.retire(gone))
 
     def reads_catalog(item: tuple[SourceEntry, Source, list[Path]]) -> bool:
-        return getattr(plugins.load("ingest", item[0].kind), "READS_CATALOG", False)
+        return getattr(ingesters[item[0].kind], "READS_CATALOG", False)
 
     for entry, source, own in sorted(found, key=reads_catalog):
-        ingester = plugins.load("ingest", entry.kind)
+        ingester = ingesters[entry.kind]
         yield Ingestion(writer, entry.kind, ingester, entry.parameters, source, name).run(
             own, progress
         )
 
 
-def _locate(entry: SourceEntry, recipe: Recipe, cache: Path) -> list[Path]:
+def _locate(ingester: ModuleType, entry: SourceEntry, recipe: Recipe, cache: Path) -> list[Path]:
     if entry.download:
         return [obtain(entry.download, entry.paths[0], cache)]
     paths = []
     for pattern in entry.paths:
-        path = recipe.folder / Path(pattern).expanduser()
+        path = resolve(ingester, pattern, recipe.folder)
         matches = glob.glob(str(Path(pattern).expanduser()), root_dir=recipe.folder, recursive=True)  # noqa: PTH207
         paths += [path] if path.exists() or not matches else [recipe.folder / m for m in matches]
     return sorted(paths)
 
 
-def _by_source(paths: Sequence[Path], credit: dict[str, Any]) -> dict[Source, list[Path]]:
+def _by_source(
+    ingester: ModuleType, paths: Sequence[Path], credit: dict[str, Any]
+) -> dict[Source, list[Path]]:
     """The files of each source. Several loose files are credited to their folder."""
     files: dict[Source, list[Path]] = {}
     sources: dict[Path, Source] = {}
     for path in paths:
         own = data_files(path)
         named_after = path.parent if len(paths) > 1 and path.is_file() else path
-        if named_after not in sources:
+        if built_in := built_in_at(ingester, path):
+            named_after = path
+            sources[path] = Source(built_in.name, citation=built_in.citation).amended(credit)
+        elif named_after not in sources:
             sources[named_after] = source_of(named_after, credit)
         files.setdefault(sources[named_after], []).extend(own)
     return {source: list(dict.fromkeys(own)) for source, own in files.items()}

@@ -1,23 +1,29 @@
 """Standard Earth models as flat layers, from the tables that ObsPy ships for TauP.
 
-ak135 is from Kennett et al. (1995), iasp91 from Kennett and Engdahl (1991), and PREM from
-Dziewonski and Anderson (1981): isotropic, at 1 s, with upper crust in place of its ocean.
+PREM is its isotropic form at 1 s, with upper crust in place of its ocean.
 """
 
-import math
 import os
 from functools import cache, lru_cache
 from importlib.util import find_spec
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from rfcat.compute.gradients import uniform_layers
 from rfcat.compute.layers import Layers
 from rfcat.compute.signal import Floats
 from rfcat.errors import InputError, unknown
+from rfcat.formats.models import read_model
+from rfcat.formats.tables import TableSettings
 
 FILES = {"ak135": "ak135.tvel", "iasp91": "iasp91.tvel", "PREM": "prem.nd"}
+CITATIONS = {
+    "ak135": "Kennett, Engdahl and Buland (1995), Geophys. J. Int. 122, 108–124",
+    "iasp91": "Kennett and Engdahl (1991), Geophys. J. Int. 105, 429–465",
+    "PREM": "Dziewonski and Anderson (1981), Phys. Earth Planet. Inter. 25, 297–356",
+}
 
 #: Above the transition zone's first step, in all three.
 BOTTOM_KM = 300.0
@@ -36,27 +42,31 @@ def named(name: str, bottom_km: float = BOTTOM_KM, step_km: float = STEP_KM) -> 
     Discontinuities keep their depths. A gradient is cut into layers no thicker than `step_km`,
     each with the values at its middle. The arrays are shared between calls, so are read-only.
     """
-    return Layers(*_layered(_known(name), bottom_km, step_km)[:4])
+    return Layers(*_layered(_known(name), bottom_km, step_km))
 
 
-def quality(bottom_km: float = BOTTOM_KM, step_km: float = STEP_KM) -> tuple[Floats, Floats]:
-    """Qp and Qs for each layer of `named("PREM")` with the same arguments."""
-    q_p, q_s = _layered("PREM", bottom_km, step_km)[4:]
-    return q_p, q_s
+def quality(depths_km: ArrayLike) -> tuple[Floats, Floats]:
+    """PREM's Qp and Qs at these depths. Q changes in steps, so it is not interpolated."""
+    nodes = _nodes("PREM")
+    above = np.maximum(np.searchsorted(nodes[:, 0], depths_km, side="right") - 1, 0)
+    return nodes[above, 4], nodes[above, 5]
 
 
-def find(name_or_path: str | os.PathLike[str] | Layers) -> Layers:
-    """The model in a file or, if there is no such file, the built-in one of this name."""
+def find(
+    name_or_path: str | os.PathLike[str] | Layers,
+    settings: TableSettings | None = None,
+    notes: list[str] | None = None,
+) -> Layers:
+    """The model in a file, as `read_model` gives it, or else the built-in one of this name."""
     if isinstance(name_or_path, Layers):
         return name_or_path
-    path = Path(name_or_path).expanduser()
-    if path.is_file():
-        from rfcat.formats.models import read_model
-
+    if (path := Path(name_or_path).expanduser()).is_file():
         try:
-            return read_model(path)
+            return read_model(path, settings, notes)
         except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+            elsewhere = settings is None and "`" in str(error)
+            advice = ". `rfcat forward --write-model` takes such settings, and converts it"
+            raise InputError(f"{path}: {error}{advice * elsewhere}.") from None
     if standard_name(str(name_or_path)):
         return named(str(name_or_path))
     raise InputError(
@@ -88,31 +98,14 @@ def _nodes(name: str) -> Floats:
 
 @lru_cache(maxsize=32)
 def _layered(name: str, bottom_km: float, step_km: float) -> Floats:
-    """The columns of `_nodes`, with thickness in place of depth."""
-    nodes = _nodes(name)
+    """Thickness, Vp, Vs and density, a row each."""
+    nodes = _nodes(name)[:, :4]
     if not 0 <= bottom_km < nodes[-1, 0]:
         raise InputError(
             f"bottom_km is {bottom_km:g}; the solid part of {name} ends at {nodes[-1, 0]:g} km."
         )
     if not step_km >= LEAST_STEP_KM:
         raise InputError(f"step_km is {step_km:g}; it must be at least {LEAST_STEP_KM:g}.")
-    rows = []
-    for upper, lower in pairwise(nodes):
-        top_km, end_km = upper[0], min(lower[0], bottom_km)
-        if end_km > top_km:
-            uniform = np.array_equal(upper[1:], lower[1:])
-            count = 1 if uniform else math.ceil((end_km - top_km) / step_km - 1e-9)
-            thickness_km = (end_km - top_km) / count
-            for middle_km in top_km + thickness_km * (np.arange(count) + 0.5):
-                rows.append([thickness_km, *_between(upper, lower, middle_km)])
-        if lower[0] > bottom_km:
-            rows.append([0.0, *_between(upper, lower, bottom_km)])
-            break
-    columns = np.array(rows).T.copy()
+    columns = uniform_layers(nodes, bottom_km, step_km).T.copy()
     columns.flags.writeable = False
     return columns
-
-
-def _between(upper: Floats, lower: Floats, depth_km: float) -> Floats:
-    values: Floats = upper + (lower - upper) * (depth_km - upper[0]) / (lower[0] - upper[0])
-    return values[1:]

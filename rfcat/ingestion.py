@@ -4,6 +4,7 @@ An ingester is a module with `VERSION`, `Parameters` and `read(path, parameters,
 returns a `Result` or raises `InputError`. One that looks things up in `catalog` sets
 `READS_CATALOG`: its files are then read every time, and stored again if their rows differ.
 One whose files build on each other also has `order(files, parameters)`, which sorts them.
+One that can be given a name in place of a path has `built_ins()`, a list of `BuiltIn`.
 """
 
 import hashlib
@@ -13,11 +14,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from rfcat import parameters as schemas
 from rfcat.catalog.writer import Run, Writer, digest
 from rfcat.errors import InputError, explain
+from rfcat.formats.synthetic import is_synthetic
 from rfcat.paths import portable
 from rfcat.progress import track
 from rfcat.reports import Report
@@ -26,8 +28,40 @@ from rfcat.sources import CREDIT_FILE, Source
 
 #: A refused file is recorded under this label, so that an earlier, good reading stays current.
 REFUSED = "refused"
+#: Starts the scope of a file that comes with a library, whose path differs between machines.
+BUILT_IN = "built-in:"
 
 _NOT_DATA = ("readme", "license", "licence", "thumbs.db", "desktop.ini", "__", ".", "~$")
+
+
+class BuiltIn(NamedTuple):
+    """A file that is asked for by name, in any letter case."""
+
+    name: str
+    path: Path
+    citation: str
+
+
+def built_ins(ingester: ModuleType) -> list[BuiltIn]:
+    return ingester.built_ins() if hasattr(ingester, "built_ins") else []
+
+
+def resolve(ingester: ModuleType, word: str | Path, folder: Path) -> Path:
+    """The path that a user's word stands for. A file or folder wins over a built-in's name."""
+    path = folder / Path(word).expanduser()
+    if path.exists() or not (known := built_ins(ingester)):
+        return path
+    return next((one.path for one in known if one.name.lower() == str(word).lower()), path)
+
+
+def built_in_at(ingester: ModuleType, path: Path) -> BuiltIn | None:
+    return next((one for one in built_ins(ingester) if one.path == path), None)
+
+
+def scope_of(ingester: ModuleType, path: Path, folder: Path) -> str:
+    """How a catalogue in `folder` names a file."""
+    built_in = built_in_at(ingester, path)
+    return BUILT_IN + built_in.name if built_in else portable(path, folder)
 
 
 def data_files(path: Path) -> list[Path]:
@@ -70,7 +104,7 @@ class Ingestion:
             run = Run(
                 step=self.step,
                 label=DEFAULT_LABEL,
-                scope=portable(path, self.writer.folder),
+                scope=scope_of(self.ingester, path, self.writer.folder),
                 source=self.source.name,
                 origin=self.source.origin,
                 parameters=self.recorded,
@@ -78,7 +112,8 @@ class Ingestion:
                 content="",
             )
             try:
-                self._take(path, replace(run, sha256=file_hash(path)))
+                origin = "synthetic" if is_synthetic(path) else run.origin
+                self._take(path, replace(run, sha256=file_hash(path), origin=origin))
             except Exception as error:
                 self._refuse(path, run, explain(error))
             else:
@@ -119,7 +154,7 @@ class Ingestion:
             [run.sha256, run.step, run.scope, json.dumps(run.parameters, ensure_ascii=False)],
         )
         for twin in twins:
-            if (self.writer.folder / twin["scope"]).is_file():
+            if twin["scope"].startswith(BUILT_IN) or (self.writer.folder / twin["scope"]).is_file():
                 return str(twin["scope"])
             self.writer.retire([twin["id"]])
         return None

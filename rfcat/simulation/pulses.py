@@ -16,8 +16,8 @@ class _Wave(NamedTuple):
 
 
 _WAVES = {
-    "P": _Wave((0.2, 0.6), 2.0, (0.26, 0.39)),  # pP and sP
-    "S": _Wave((0.08, 0.2), 0.7, (0.46,)),  # sS
+    "P": _Wave((0.15, 0.4), 1.0, (0.26, 0.39)),  # pP and sP
+    "S": _Wave((0.06, 0.15), 0.4, (0.46,)),  # sS
 }
 
 
@@ -54,7 +54,7 @@ class Pulse:
     @property
     def highest_hz(self) -> float:
         """Above this the spectrum is under 1 % of its peak."""
-        return 2.5 * self.absorbed_hz
+        return 3 * self.absorbed_hz
 
     def spectrum(self, frequencies_hz: Floats) -> NDArray[np.complex128]:
         """In NumPy's sign convention and of any size. The pulse begins at time 0."""

@@ -134,12 +134,13 @@ def _credit(parameters: Parameters) -> str:
     usual, given = (schemas.record(values, Path()) for values in (Parameters(), parameters))
     given["stations"] = Path(parameters.stations).name
     changed = ", ".join(f"{key} = {value}" for key, value in given.items() if value != usual[key])
-    note = f"{MARK}, with {changed or 'the default settings'}."
-    return f'name = "simulation"\norigin = "synthetic"\nnote = {json.dumps(note, ensure_ascii=False)}\n'
+    note = json.dumps(f"{MARK}, with {changed or 'the default settings'}.", ensure_ascii=False)
+    return f'name = "simulation"\norigin = "synthetic"\nnote = {note}\n'
 
 
 def _recipe(parameters: Parameters) -> str:
     parts = [f'title = "Simulation"\ndescription = "{MARK}. The answers are in {TRUTH}/."\n']
     parts += [f'[[source]]\nkind = "{kind}"\npath = "{name}"\n' for kind, name in SOURCES.items()]
-    steps = ["hk"] if parameters.p_events else []
+    counts = parameters.p_events, parameters.s_events
+    steps = ["hk", "hv"] if all(counts) else ["hk"] if parameters.p_events else ["srf"]
     return "\n".join(parts + [f'[[step]]\nname = "{step}"\n' for step in steps])

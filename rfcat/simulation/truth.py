@@ -29,7 +29,7 @@ def write_truth(folder: Path, sites: Sequence[Site]) -> None:
 
 
 def crust_of(layers: Layers) -> Row:
-    """The Moho, and the velocities that give the crust's vertical travel times; None if it lacks."""
+    """The Moho, and the velocities that give the crust's vertical travel times, or None."""
     count = int(np.argmax(layers.vs >= MANTLE_VS))
     thickness_km = layers.thickness_km[:count]
     names = ("moho_km", "vp_km_s", "vs_km_s", "vp_vs")

@@ -1,0 +1,73 @@
+"""Commands that make synthetic data. Their libraries are slow, so are loaded on use."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rfcat.api import Catalog
+from rfcat.commands.options import FILE, PATH, db_option, list_parameters, settings_option
+from rfcat.printing import print_csv
+
+
+class ParameterCommand(click.Command):
+    """A command whose help lists the `Parameters` of a module."""
+
+    def __init__(self, *args: Any, module: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.module = module
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        list_parameters(formatter, import_module(self.module).Parameters)
+
+
+@click.command(cls=ParameterCommand, module="rfcat.forward")
+@click.argument("model")
+@settings_option("A parameter; several values are parted by commas.")
+@click.option("--out", type=FILE, help="Write .csv, or .sac or .txt with a file for each trace.")
+@click.option("--write-model", type=FILE, help="Convert the model: .csv, .mod (MODEL96) or .txt.")
+@db_option
+def forward(
+    model: str,
+    settings: dict[str, str],
+    out: Path | None,
+    write_model: Path | None,
+    db: Path | None,
+) -> None:
+    """Compute the receiver functions of a layered model.
+
+    MODEL is a file of plain columns or MODEL96, a model in the catalogue, or ak135, iasp91 or PREM.
+    If no file is to be written, the traces are printed as CSV.
+    """
+    from rfcat.forward import forward
+
+    made = forward(model, catalog=Catalog(db), write_model=write_model, settings=settings)
+    for note in made.notes:
+        click.echo(f"{model}: {note}", err=True)
+    written = (made.write(out) if out else []) + ([write_model] if write_model else [])
+    for path in written:
+        click.echo(f"wrote {path}")
+    if not written:
+        print_csv(*made.table())
+
+
+@click.command(cls=ParameterCommand, module="rfcat.simulation")
+@click.argument("folder", metavar="DIR", type=PATH)
+@click.option("--model", help="A model's file or name.  [default: one layer of moho, vp and vs]")
+@settings_option("A parameter.")
+@db_option
+def simulate(folder: Path, model: str | None, settings: dict[str, str], db: Path | None) -> None:
+    """Write raw records of a known Earth, with the truth and a recipe.
+
+    DIR gets miniSEED, StationXML and QuakeML, which `rfcat build DIR` takes like real data. The
+    catalogue is only read, and only to find a model by its name.
+    """
+    from rfcat.forward import find_model
+    from rfcat.simulation import simulate
+
+    layers = None if model is None else find_model(model, Catalog(db))
+    made = simulate(folder, layers, settings=settings, progress=True)
+    stations, earthquakes = len(made.sites), len(made.earthquakes)
+    click.echo(f"wrote {folder}: stations {stations}, earthquakes {earthquakes}")
+    click.echo(f"next: rfcat build {folder}")
