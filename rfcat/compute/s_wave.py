@@ -53,13 +53,13 @@ def align(traces: Floats, max_lag: int) -> tuple[Floats, list[int]]:
     return moved.sum(axis=0), lags
 
 
-def surface_vs(radial: Floats, vertical: Floats, ray_parameter: float, vp_vs: float) -> float:
-    """The Vs, in km/s, whose free-surface transform leaves the least P in this piece of direct S.
+def surface_vs(radial: float, vertical: float, ray_parameter: float, vp_vs: float) -> float:
+    """The Vs, in km/s, whose free-surface transform leaves the least P in this motion of direct S.
 
     NaN if that lies at an end of the range tried, since the motion is then not that of an S wave.
     """
     tried = SURFACE_VS_KM_S[SURFACE_VS_KM_S * vp_vs * ray_parameter < 1]
     rows = np.array([free_surface_matrix(vp_vs * vs, vs, ray_parameter)[0] for vs in tried])
     rows /= np.linalg.norm(rows, axis=1, keepdims=True)
-    best = int(((rows @ [radial, vertical]) ** 2).sum(axis=1).argmin())
+    best = int(np.abs(rows @ [radial, vertical]).argmin())
     return float(tried[best]) if 0 < best < tried.size - 1 else np.nan

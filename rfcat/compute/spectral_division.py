@@ -21,7 +21,9 @@ from rfcat.errors import InputError
 
 Spectra = NDArray[np.complex128]
 
-LEAST_LEVEL = 1e-6  # of the highest power: what damps a record that has no noise
+#: A water level under the multitaper's damping. Without it the division would undo the band-pass,
+#: which lowers signal and noise alike.
+LEAST_LEVEL = 1e-3
 
 
 def water_level(
@@ -204,10 +206,10 @@ def _slepians(n_samples: int, time_bandwidth: float, n_tapers: int) -> Floats:
 def _slid(tapers: Floats, time_bandwidth: float, n_samples: int) -> Floats:
     """The sum of each taper's copies, by which one transform stands for those of all windows.
 
-    The copies come at twice the highest frequency that the tapers hold, and so leave no ripple.
+    The copies come at four times the tapers' bandwidth, and so leave next to no ripple.
     """
     n_window = tapers.shape[1]
-    hop = max(int(n_window / (2 * time_bandwidth)), 1)
+    hop = max(int(n_window / (4 * time_bandwidth)), 1)
     folded = [np.bincount(np.arange(n_window) % hop, taper) for taper in tapers]
     return np.array(folded, dtype=np.float64)[:, np.arange(n_samples) % hop]
 

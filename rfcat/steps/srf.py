@@ -15,6 +15,7 @@ from rfcat.catalog.reader import Reader
 from rfcat.compute import s_wave
 from rfcat.compute.phases import free_surface_matrix
 from rfcat.compute.signal import Floats, resample, signal_to_noise, taper
+from rfcat.compute.spectral_division import water_level
 from rfcat.errors import InputError
 from rfcat.geography import distance_km
 from rfcat.parameters import setting
@@ -30,7 +31,6 @@ AFTER = ()
 # Seconds after the pick
 NOISE_S = (-60.0, -5.0)
 SIGNAL_S = (0.0, 10.0)
-DIRECT_S = (0.0, 5.0)  # before the first reverberation of the crust
 
 Surface = tuple[float, float]  # Vp and Vs
 
@@ -162,18 +162,24 @@ def _estimated_surface(
     result: Result, picked: list[tuple[Record, float]], given: Surface, parameters: Parameters
 ) -> Surface:
     """The median over the clear records. One ratio of motions cannot also give Vp/Vs."""
-    vp_vs, found = given[0] / given[1], []
-    for record, pick_s in picked:
-        if _division(record, pick_s, given, parameters).snr >= parameters.min_snr:
-            vertical, radial, _ = record.motion[:, record.during(*np.add(DIRECT_S, pick_s))]
-            found.append(s_wave.surface_vs(radial, vertical, record.ray_parameter_s_km, vp_vs))
-    found = [vs for vs in found if np.isfinite(vs)]
+    divisions = (_division(record, pick_s, given, parameters) for record, pick_s in picked)
+    estimates = (_vs(one, given, parameters) for one in divisions if one.snr >= parameters.min_snr)
+    vp_vs, found = given[0] / given[1], [vs for vs in estimates if np.isfinite(vs)]
     vs = float(np.median(found)) if found else np.nan
     if not found or any(record.ray_parameter_s_km * vp_vs * vs >= 1 for record, _ in picked):
         result.note("the records give no surface velocities, so the settings are used")
         return given
     result.note(f"surface Vp {vp_vs * vs:.2f} and Vs {vs:.2f} km/s, from {len(found)} records")
     return vp_vs * vs, vs
+
+
+def _vs(division: Division, given: Surface, parameters: Parameters) -> float:
+    """From the P that is left at time 0. Deconvolving first keeps Sp and SsPp out of it."""
+    pair = division.numerators["P"], division.denominator, parameters.delta
+    leak = water_level(*pair, gauss=max(parameters.gauss), start_s=0).data[0]
+    ray_parameter = division.record.ray_parameter_s_km
+    radial, vertical = np.linalg.solve(free_surface_matrix(*given, ray_parameter), [leak, 1])
+    return s_wave.surface_vs(radial, vertical, ray_parameter, given[0] / given[1])
 
 
 def _division(record: Record, pick_s: float, surface: Surface, parameters: Parameters) -> Division:
