@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     import pandas
     import xarray
 
+    from rfcat.compute.layers import Layers
+    from rfcat.forward import Synthetics
     from rfcat.maps.runner import Outcome
     from rfcat.status import Status
 
@@ -168,6 +170,12 @@ class Catalog:
 
         with self.reader() as reader:
             return grid(reader, model, quantity)
+
+    def forward(self, model: Layers | PathLike, **settings: Any) -> Synthetics:
+        """Receiver functions of a model: a file, one in this catalogue, or a built-in one."""
+        from rfcat.forward import forward
+
+        return forward(model, catalog=self, **settings)
 
     def status(self) -> Status:
         """What the catalogue holds, and what is out of date."""

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from rfcat import __version__
-from rfcat.commands import export, reading, writing
+from rfcat.commands import export, reading, synthetic, writing
 from rfcat.errors import RfcatError
 
 
@@ -40,6 +40,6 @@ def main() -> None:
 for command in (
     *(writing.init, writing.build, writing.ingest, writing.run),
     *(reading.query, reading.status, reading.products, reading.serve, export.export),
-    *(writing.release, reading.doctor),
+    *(writing.release, synthetic.forward, synthetic.simulate, reading.doctor),
 ):
     main.add_command(command)
