@@ -1,0 +1,144 @@
+"""Judge and store what an inversion found. Every method leaves the same rows."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from functools import partial
+
+from rfcat import layered
+from rfcat.arrays import Array
+from rfcat.compute.ensemble import Ensemble
+from rfcat.compute.layers import Layers
+from rfcat.compute.misfit import Misfit, Observed, misfit
+from rfcat.parameters import setting
+from rfcat.results import Inputs, Result, Row
+from rfcat.steps import _traces
+from rfcat.steps._observed import StackSettings
+
+
+@dataclass(frozen=True)
+class InversionSettings(StackSettings):
+    min_correlation: float = setting(0.8, "A model that correlates less fits badly", most=1)
+    min_coda_correlation: float = setting(0.5, "Likewise, after the direct pulse", most=1)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """What a method found.
+
+    `picks` are columns of `estimates`: the Moho, its error, and any other discontinuities.
+    `on_bound` names what rests on a limit of the search; `doubt` says why the Moho is unusable.
+    `profile` is what is averaged, if not the ensemble. `arrays` are kept for figures.
+    """
+
+    best: Layers
+    ensemble: Ensemble
+    picks: Row
+    n_models: int
+    on_bound: Sequence[str] = ()
+    doubt: str | None = None
+    profile: Ensemble | None = None
+    arrays: dict[str, Array] = field(default_factory=dict)
+
+
+def add_inversion(
+    result: Result,
+    station: str,
+    method: str,
+    inputs: Inputs,
+    stacks: Sequence[Observed],
+    solution: Solution,
+    settings: InversionSettings,
+    notes: Sequence[str] = (),
+    preset: str | None = None,
+) -> Row:
+    """Add the estimate, the models and their traces, and return the row of `inversions`.
+
+    If the best model fits badly, the result is of category 3 and gives no mean model or profile.
+    """
+    mean, spread = (solution.profile or solution.ensemble).mean(solution.best)
+    if solution.profile:
+        spread = solution.ensemble.mean(solution.best)[1]
+    fit = misfit(stacks, [stack.predicted(solution.best) for stack in stacks])
+    bad = _bad_fit(fit, settings)
+    bounds = ", ".join(solution.on_bound)
+    remarks = bad, solution.doubt, bounds and f"on a bound: {bounds}", *notes
+    note = "; ".join(dict.fromkeys(filter(None, remarks))) or None
+
+    site = _traces.site_columns(inputs["site"])
+    widths = {stack.gauss for stack in stacks}
+    estimate = result.add(
+        "estimates",
+        station_id=station,
+        method=method,
+        technique="receiver function",
+        gauss=widths.pop() if len(widths) == 1 else None,
+        **_traces.sector_columns(settings.sector),
+        **site,
+        **solution.picks,
+        category=3 if bad or solution.doubt else 1,
+        n_traces=_count(stacks),
+        note=note,
+    )
+    place: Row = {name: site.get(name) for name in ("latitude", "longitude")}
+    add_model = partial(layered.add_model, result, method=method, station_id=station, **place)
+    models = {"best": add_model(solution.best, name="best", profile=False)}
+    if not bad:
+        models["mean"] = add_model(mean, name="mean", vs_err_km_s=spread)
+    members = solution.ensemble
+    inversion = result.add(
+        "inversions",
+        station_id=station,
+        method=method,
+        preset=preset,
+        estimate_id=estimate,
+        best_model_id=models["best"],
+        mean_model_id=models.get("mean"),
+        n_models=solution.n_models,
+        n_kept=len(members.vs),
+        **asdict(fit),
+        fits=not bad,
+        on_bound=bounds or None,
+        array_id=Array.on(members.vs, model=range(len(members.vs)), depth_km=members.depths_km),
+    )
+    own = {"station_id": station, "inversion_id": inversion}
+    for name, layers in (("best", solution.best), ("mean", mean))[: len(models)]:
+        for stack in stacks:
+            result.add("predictions", **own, model=name, **_prediction(stack, layers))
+    for name, array in solution.arrays.items():
+        result.add("inversion_arrays", **own, name=name, array_id=array)
+    result.note(_summary(solution.picks, fit, note))
+    return inversion
+
+
+def _bad_fit(fit: Misfit, settings: InversionSettings) -> str | None:
+    if fit.correlation < settings.min_correlation:
+        return f"fits badly: a correlation of {fit.correlation:.2f}"
+    if fit.coda_correlation < settings.min_coda_correlation:
+        return f"fits badly: a correlation of {fit.coda_correlation:.2f} after the direct pulse"
+    return None
+
+
+def _count(stacks: Sequence[Observed]) -> int:
+    """Stacks of one bin, at other widths or ray parameters, hold the same records."""
+    names = {stack.name for stack in stacks}
+    return sum(max(stack.n_traces for stack in stacks if stack.name == name) for name in names)
+
+
+def _prediction(stack: Observed, layers: Layers) -> Row:
+    predicted = stack.predicted(layers)
+    traces = {"observed_": stack.data, "deviation_": stack.deviation, "": predicted}
+    return {
+        "bin": stack.name,
+        "gauss": stack.gauss,
+        "ray_parameter_s_km": stack.ray_parameter,
+        "n_traces": stack.n_traces,
+        **asdict(misfit([stack], [predicted])),
+        **{f"{k}array_id": Array.trace(v, stack.start_s, stack.delta_s) for k, v in traces.items()},
+    }
+
+
+def _summary(picks: Row, fit: Misfit, note: str | None) -> str:
+    moho, error = picks.get("moho_km"), picks.get("moho_err_km")
+    depth = f"Moho {moho:.1f}{f' ± {error:.1f}' if error else ''} km" if moho else "no Moho"
+    summary = f"{depth}, correlation {fit.correlation:.3f} ({fit.coda_correlation:.2f} in the coda)"
+    return f"{summary}; {note}" if note else summary
