@@ -2,7 +2,7 @@
 
 Ray parameters are in s/km at the surface and depths in km below it. One ray parameter gives a
 value for each depth; a list of them gives a row apiece. Layers are flat, as in the forward model,
-unless `spherical` is set, which matters in the mantle: Ps from 660 km comes a second later.
+unless `spherical` is set, which matters in the mantle: it delays Ps from 660 km by over 0.5 s.
 """
 
 from collections.abc import Callable
@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rfcat.compute.layers import Layers
+from rfcat.compute.lines import EARTH_RADIUS_KM
 from rfcat.compute.signal import Floats
 from rfcat.errors import InputError
-from rfcat.geography import EARTH_RADIUS_KM
 
 #: What a ray gathers from a top to a bottom depth, given those, the velocity and the ray parameter.
 Leg = Callable[[Floats, Floats, Floats, Floats], Floats]

@@ -30,12 +30,16 @@ def site_columns(site: list[Row]) -> Row:
 
 
 def load_traces(
-    catalog: Reader, station: str, phase: str, widths: Sequence[float], transverse: bool = False
+    catalog: Reader,
+    station: str,
+    phase: str,
+    widths: Sequence[float] | None,
+    transverse: bool = False,
 ) -> tuple[list[Row], list[Row]]:
     """The traces of the stored width nearest each of `widths`, and the selection's rows for them.
 
-    Where a width has been computed under several labels, one label's traces are taken. Imported
-    traces always are, but the same samples only once.
+    With None, every stored width is taken. Where a width has been computed under several labels,
+    one label's traces are taken. Imported traces always are, but the same samples only once.
     """
     rows = [
         row
@@ -44,7 +48,8 @@ def load_traces(
     ]
     stored = {row["gauss"] for row in rows}
     traces: dict[str, Row] = {}
-    for gauss in dict.fromkeys(nearest_width(stored, width) for width in widths if stored):
+    nearest = (nearest_width(stored, width) for width in widths or () if stored)
+    for gauss in sorted(stored, key=lambda x: x or 0) if widths is None else dict.fromkeys(nearest):
         own = [row for row in rows if row["gauss"] == gauss]
         imported = [row for row in own if row["step"].startswith("ingest")]
         computed = catalog.of_best_label([r for r in own if not r["step"].startswith("ingest")])

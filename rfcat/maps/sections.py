@@ -1,0 +1,133 @@
+"""What is drawn on and above a common-conversion-point section."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rfcat import relief
+from rfcat.compute.lines import Line
+from rfcat.maps.product import NoData, Product
+from rfcat.maps.scales import limits
+from rfcat.maps.shading import reliefs
+from rfcat.maps.symbols import Symbol
+from rfcat.maps.text import plain, width_cm
+from rfcat.results import DEFAULT_LABEL, Row
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+
+    from rfcat.maps.page import Page
+
+_NAME_PT = 6.5
+_ARRAYS = {"amplitude": "array_id", "error": "error_array_id", "count": "count_array_id"}
+
+
+@dataclass(frozen=True)
+class Section:
+    """A row of `ccp_sections` with its arrays, stations, picks and the stations' H–κ depths."""
+
+    row: Row
+    grids: xarray.Dataset
+    stations: pandas.DataFrame
+    picks: pandas.DataFrame
+    hk: pandas.DataFrame
+
+    @property
+    def line(self) -> Line:
+        start, end = (
+            (self.row[f"{at}_longitude"], self.row[f"{at}_latitude"]) for at in ("start", "end")
+        )
+        return Line(start, end)
+
+    @property
+    def along_km(self) -> tuple[float, float]:
+        return 0.0, float(self.grids["along_km"][-1])
+
+    @property
+    def depths_km(self) -> tuple[float, float]:
+        """Bottom, then top."""
+        depths = self.grids["depth_below_sea_km"]
+        return float(depths[-1]), float(depths[0])
+
+    def describe(self) -> str:
+        row = self.row
+        bins = f"bins of {row['bin_size_km']:g} km" if row["bin_size_km"] else "Fresnel weighting"
+        width = f", a = {row['gauss']:g}" if row["gauss"] else ""
+        model = "each station's H–κ crust" if row["model"] == "hk" else row["model"]
+        return (
+            f"{row['n_traces']:,} {row['phase']} receiver functions{width}, migrated through "
+            f"{model}; {bins} in a strip {row['strip_width_km']:g} km wide."
+            + (f" Note: {row['note']}." if row["note"] else "")
+        )
+
+
+def sections(product: Product) -> list[Section]:
+    """Every section or, if a `label` is set, that one."""
+    import xarray
+
+    label = None if product.settings.label == DEFAULT_LABEL else product.settings.label
+    sql = "SELECT * FROM ccp_sections WHERE label = coalesce(:label, label) ORDER BY label"
+    if not (rows := product.rows(sql, label=label)):
+        labelled = f" labelled {label}" if label else ""
+        raise NoData(f"no section{labelled}; `rfcat run ccp` makes one")
+    crusts = product.select("crust", "station_id, moho_km", "method = 'hk' AND sector IS NULL")
+    crusts = crusts.groupby("station_id", as_index=False)["moho_km"].mean()
+    found = []
+    for row in rows:
+        grids = {name: product.array(row[key]).to_xarray() for name, key in _ARRAYS.items()}
+        stations, picks = (
+            product.query(f"SELECT * FROM {view} WHERE section_id = :key", key=row["section_id"])
+            for view in ("ccp_stations", "ccp_moho")
+        )
+        stations = stations[stations["along_km"].between(0, row["length_km"])]
+        hk = stations.merge(crusts, on="station_id")
+        hk["moho_below_sea_km"] = hk["moho_km"] - hk["elevation_m"] / 1000
+        found.append(Section(row, xarray.Dataset(grids), stations, picks, hk))
+    return found
+
+
+def draw_topography(page: Page, section: Section) -> None:
+    """A low panel of the relief along the line, with the stations and the line's ends."""
+    along = np.linspace(*section.along_km, 400)
+    east, north = section.line.at(along)
+    ground = np.nan_to_num(relief.elevation_m(reliefs(page.product), east, north)) / 1000
+    stations = section.stations.assign(height_km=section.stations["elevation_m"] / 1000)
+    low, high = limits(ground, stations["height_km"], [0, 0.5], margin=0.1)
+    heights = low, high + 0.9 * (high - low)  # with room for names
+    with page.graph(section.along_km, heights, "", "Height (km)", height_cm=2.6) as graph:
+        outline = [along[0], *along, along[-1]]
+        graph.gmt.plot(x=outline, y=[low, *0 * along, low], fill="214/228/238")
+        graph.gmt.plot(x=outline, y=[low, *ground, low], fill="gray85", pen="0.5p,gray30")
+        mark = Symbol("i", "gray10", 0.8)
+        graph.points(stations, symbol=mark, label="Station", x="along_km", y="height_km")
+        if len(named := _uncrowded(stations, section.along_km[1] / graph.width_cm)):
+            graph.gmt.text(
+                x=named["along_km"].to_numpy(float),
+                y=named["height_km"].to_numpy(float),
+                text=[plain(name) for name in named["station"]],
+                font=f"{_NAME_PT}p",
+                justify="BC",
+                offset="0c/0.18c",
+            )
+        for index, corner in ((0, "TL"), (-1, "TR")):
+            graph.write(_place(east[index], north[index]), corner, 7.5)
+
+
+def _uncrowded(stations: pandas.DataFrame, km_per_cm: float) -> pandas.DataFrame:
+    """From the left, the stations whose names clear that of the one before."""
+    kept, taken_km = [], -np.inf
+    for index, row in stations.sort_values("along_km").iterrows():
+        half_km = (width_cm(row["station"], _NAME_PT) + 0.1) * km_per_cm / 2
+        if row["along_km"] - half_km >= taken_km:
+            kept.append(index)
+            taken_km = row["along_km"] + half_km
+    return stations.loc[kept]
+
+
+def _place(longitude: float, latitude: float) -> str:
+    east, north = "EW"[int(longitude < 0)], "NS"[int(latitude < 0)]
+    return f"{abs(longitude):.2f}°{east} {abs(latitude):.2f}°{north}"
