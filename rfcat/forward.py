@@ -121,9 +121,8 @@ def _find(
     parameters: Parameters | None,
     notes: list[str],
 ) -> Layers:
-    if isinstance(model, Layers) or catalog is None or not catalog.path.is_file():
-        return earth_models.find(model, parameters, notes)
-    if Path(model).expanduser().is_file():
+    is_name = not isinstance(model, Layers) and not Path(model).expanduser().is_file()
+    if not (is_name and catalog and catalog.path.is_file()):
         return earth_models.find(model, parameters, notes)
     with catalog.reader() as reader:
         code = parameters and parameters.station
@@ -131,9 +130,10 @@ def _find(
         if len(stations) > 1:
             raise InputError(f"{code} may be {' or '.join(stations)}; give its network.")
         try:
-            return layered.from_rows(layered.load_model(reader, str(model), *stations[:1]))
+            rows = layered.load_model(reader, str(model), stations[0] if stations else None)
         except InputError as error:
             raise InputError(f"There is no file {model}. {error}") from None
+    return layered.from_rows(rows)
 
 
 def _times(parameters: Parameters) -> Floats:

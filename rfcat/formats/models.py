@@ -4,6 +4,7 @@ Without a header the columns are thickness, Vp, Vs and, if there is a fourth, de
 come in any order, depths may stand for thickness, and Vp/Vs for either velocity.
 """
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -45,6 +46,9 @@ COLUMNS = {
 _USUAL = tuple(COLUMNS)[:4]
 _DEPTHS = ("thickness_km", "top_km", "bottom_km")
 _HALF_SPACE = ("inf", "infinity", "infinite", "halfspace", "hs", "9999", "99999")
+_SPREADSHEET_ERROR = re.compile(
+    r'^[ "]*(#(N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!))', re.MULTILINE
+)
 _FORMS: dict[str, Form] = {".csv": "csv", ".mod": "model96", ".model96": "model96"}
 
 
@@ -71,7 +75,11 @@ def read_model(
     if (size := path.stat().st_size) > MAX_BYTES:
         raise InputError(f"it has {size / 1e6:,.0f} MB, too much for {MAX_LAYERS:,} layers")
     is_workbook = path.read_bytes().startswith(b"PK\x03\x04")
-    if not is_workbook and is_model96(text := read_text(path, settings.encoding)):
+    text = "" if is_workbook else read_text(path, settings.encoding)
+    if fault := _SPREADSHEET_ERROR.search(text):  # it would pass for a comment, and lose a layer
+        line = text.count("\n", 0, fault.start()) + 1
+        raise InputError(f"line {line} starts with the spreadsheet error {fault[1]}; mend the cell")
+    if is_model96(text):
         lines, numbers = parse_model96(text, notes)
         values = dict(zip(_USUAL, numbers.T, strict=True))
         columns = _Columns(values, [f"line {line}" for line in lines], notes)
@@ -153,7 +161,7 @@ def _headless(path: Path, settings: TableSettings, is_workbook: bool, notes: lis
             f"its first column ({first[0]:g}, {first[1]:g}, …) may be thickness or the depth of "
             f"each layer's bottom; {advice} thickness_km:1,vp_km_s:2,vs_km_s:3 (or bottom_km:1)"
         )
-    if (second < third).all() or (np.all(third > 1.4) and np.median(third) < 2.1 > third[-1]):
+    if (second < third).all() or (third.min() > 1.4 and third[-1] < 2.1):
         raise InputError(
             f"its second and third columns ({second[-1]:g} and {third[-1]:g} at the bottom) do not "
             f"look like Vp and Vs; {advice} thickness_km:1,vs_km_s:2,vp_vs:3"

@@ -43,7 +43,7 @@ def record(site: Site, earthquake: Earthquake, parameters: Parameters) -> list[S
     channels = site.sensor.true_channels
     data = np.array([_direction(channel, back_azimuth_deg) for channel in channels]) @ motion
     random = site.random(parameters.seed, round(earthquake.time))
-    data += parameters.noise * background(random, *data.shape, delta_s)
+    data += parameters.noise * background(random, len(channels), times_s.size, delta_s)
     data *= 10 ** (earthquake.magnitude - 3)
     prefix = channel_prefix(parameters.sampling_rate)
     return [
