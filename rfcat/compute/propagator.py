@@ -50,29 +50,61 @@ def spectral_ratios(
     """Fill the start of each row of `ratios` with a model's spectrum times `weights`.
 
     Frequencies run from 0 by `step_hz`, in NumPy's sign convention. The two rows of `mixing` give
-    the numerator and the denominator as sums of radial and upward motion.
+    the numerator and the denominator as sums of radial and upward motion. Deep layers that a model
+    shares with the one before it are not crossed again.
     """
-    n_blocks = (weights.size + BLOCK - 1) // BLOCK
-    rows = np.empty((n_blocks, 8 * BLOCK))
+    n_layers = vs.shape[1]
+    rows = np.empty(((weights.size + BLOCK - 1) // BLOCK, 8 * BLOCK))
+    saved = np.empty((n_layers, rows.size))  # the rows at the top of each shared layer
     tables = np.empty(4 * BLOCK)
+    known = n_layers  # the highest layer that this model shares with the last
     for model, p in enumerate(ray_parameters):
         h, alpha, beta, rho = thickness_km[model], vp[model], vs[model], density[model]
-        below = h.size - 1
-        start_rows(rows, 1 / (alpha[below] if from_s else beta[below]) ** 2 - p * p, from_s)
-        for layer in range(h.size - 2, -1, -1):
+        shared = _shared_with_next(thickness_km, vp, vs, density, ray_parameters, model)
+        below = min(known, n_layers - 1)
+        if below == n_layers - 1:
+            start_rows(rows, 1 / (alpha[below] if from_s else beta[below]) ** 2 - p * p, from_s)
+        else:
+            _copy(saved[below], rows.reshape(-1))
+        first = below - 1
+        while below < n_layers - 1 and h[below] <= 0:
+            below += 1
+        for layer in range(first, -1, -1):
             if h[layer] > 0:
                 mix = interface(beta[layer], rho[layer], beta[below], rho[below], p)
-                step = 2 * math.pi * step_hz * h[layer]
-                rise(
-                    rows,
-                    tables,
-                    mix,
-                    step,
-                    1 / alpha[layer] ** 2 - p * p,
-                    1 / beta[layer] ** 2 - p * p,
-                )
+                etas_squared = 1 / alpha[layer] ** 2 - p * p, 1 / beta[layer] ** 2 - p * p
+                rise(rows, tables, mix, 2 * math.pi * step_hz * h[layer], *etas_squared)
                 below = layer
+            if layer >= shared:
+                _copy(rows.reshape(-1), saved[layer])
         surface_ratios(rows, beta[below], p, mixing, weights, ratios[model])
+        known = shared
+
+
+@kernel
+def _shared_with_next(
+    thickness_km: Floats, vp: Floats, vs: Floats, density: Floats, slownesses: Floats, model: int
+) -> int:
+    """The layer from which, downwards, the next model and its wave are the same as this one."""
+    other, n_layers = model + 1, vs.shape[1]
+    if other == slownesses.size or slownesses[other] != slownesses[model]:
+        return n_layers
+    for layer in range(n_layers - 1, -1, -1):
+        if (
+            vs[other, layer] != vs[model, layer]
+            or vp[other, layer] != vp[model, layer]
+            or density[other, layer] != density[model, layer]
+            or thickness_km[other, layer] != thickness_km[model, layer]
+        ):
+            return layer + 1
+    return 0
+
+
+@kernel
+def _copy(source: Floats, target: Floats) -> None:
+    """Several times as fast as assigning to a slice."""
+    for index in range(source.size):
+        target[index] = source[index]
 
 
 @kernel
@@ -193,9 +225,8 @@ def _carry(
 @kernel
 def _added(one: Angle, other: Angle, eta_squared: float) -> Angle:
     """(cos, sin/η) of the sum of two angles. It also turns a part of the row through a layer."""
-    return one[0] * other[0] - one[1] * (eta_squared * other[1]), one[0] * other[1] + one[
-        1
-    ] * other[0]
+    cosine = one[0] * other[0] - one[1] * (eta_squared * other[1])
+    return cosine, one[0] * other[1] + one[1] * other[0]
 
 
 @kernel

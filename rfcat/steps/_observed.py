@@ -96,6 +96,8 @@ def observed(
     stack = _stacks.stack_traces(traces, moveout, delta * np.arange(first, last + 1)).trimmed()
     if stack.axis[-1] < SHORTEST_S - delta:
         raise Rejection("traces too short", f"they end at {stack.axis[-1]:g} s")
+    if not np.nan_to_num(stack.mean).any():
+        raise Rejection("the stack is zero throughout")
     start, deviation = float(stack.axis[0]), _floored(stack.deviation)
     details = gauss, stack.ray_parameter, stack.n_traces, name
     return Observed(np.nan_to_num(stack.mean), deviation, start, delta, *details)
