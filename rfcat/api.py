@@ -20,6 +20,7 @@ from rfcat.plugins import Plugins
 from rfcat.recipe import CATALOG_FILE, RECIPE_FILE, Recipe
 from rfcat.reports import Report
 from rfcat.results import DEFAULT_LABEL
+from rfcat.workers import Workers
 
 if TYPE_CHECKING:
     import geopandas
@@ -89,28 +90,41 @@ class Catalog:
         stations: str | Sequence[str] = (),
         label: str = DEFAULT_LABEL,
         jobs: int | None = None,
+        scheduler: str | None = None,
         settings: Mapping[str, Any] | None = None,
         **more_settings: Any,
     ) -> list[Report]:
         """Run a step where it is out of date; its report comes last.
 
         The steps before it are first brought up to date, with the settings that they last had.
+        The work is done on `jobs` threads, or on the Dask cluster at the address `scheduler`.
         """
         from rfcat import building
 
         codes = [stations] if isinstance(stations, str) else stations
         given = {**(settings or {}), **more_settings}
+        workers = Workers(jobs, scheduler)
         return self._reported(
-            building.run(self.path, self.plugins, step, label, codes, given, jobs, self.progress)
+            building.run(self.path, self.plugins, step, label, codes, given, workers, self.progress)
         )
 
-    def build(self, recipe: PathLike = RECIPE_FILE, *, jobs: int | None = None) -> list[Report]:
-        """Ingest and run whatever the recipe lists and is out of date."""
+    def build(
+        self,
+        recipe: PathLike = RECIPE_FILE,
+        *,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> list[Report]:
+        """Ingest and run whatever the recipe lists and is out of date.
+
+        `jobs` and `scheduler` replace the recipe's; the scheduler "threads" means none.
+        """
         from rfcat import building
 
         parsed = Recipe(Path(recipe))
         plugins = Plugins([parsed.folder, *self.plugins.studies])
-        return self._reported(building.build(self.path, plugins, parsed, jobs, self.progress))
+        workers = Workers(jobs or parsed.jobs, scheduler or parsed.scheduler)
+        return self._reported(building.build(self.path, plugins, parsed, workers, self.progress))
 
     def release(self, name: str, note: str | None = None) -> int:
         """Name the current runs, so that they can be read again later. Returns their number."""

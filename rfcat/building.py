@@ -20,6 +20,7 @@ from rfcat.reports import Report
 from rfcat.runner import Runner
 from rfcat.schedule import plans_for
 from rfcat.sources import Source, source_of
+from rfcat.workers import Workers
 
 
 def ingest(
@@ -48,13 +49,13 @@ def run(
     label: str,
     stations: Sequence[str],
     settings: Mapping[str, Any],
-    jobs: int | None,
+    workers: Workers,
     progress: bool,
 ) -> Iterator[Report]:
     parameters = schemas.parse(plugins.load("steps", step).Parameters, settings, Path.cwd())
-    with Writer.open(catalog) as writer:
-        runner = Runner(writer, plugins, jobs, progress)
-        new = plans_for(writer, step, label, stations, parameters)
+    with workers.pool() as pool, Writer.open(catalog) as writer:
+        runner = Runner(writer, plugins, pool, progress)
+        new = plans_for(writer, plugins, step, label, stations, parameters)
         own = [plan for plan in plans.stored(writer) if (plan.step, plan.label) == (step, label)]
         plans.replace(writer, [] if stations else own, new)
         for report in runner.update([(step, label)], {plan.scope for plan in new} - {EVERYWHERE}):
@@ -66,12 +67,12 @@ def run(
 
 
 def build(
-    catalog: Path, plugins: Plugins, recipe: Recipe, jobs: int | None, progress: bool
+    catalog: Path, plugins: Plugins, recipe: Recipe, workers: Workers, progress: bool
 ) -> Iterator[Report]:
     """Make the catalogue follow the recipe. What was added by hand stays, and is updated too."""
     sources, steps = recipe.sources(plugins), recipe.steps(plugins)
-    with Writer.open(catalog) as writer:
-        runner = Runner(writer, plugins, jobs, progress)
+    with workers.pool() as pool, Writer.open(catalog) as writer:
+        runner = Runner(writer, plugins, pool, progress)
         name = portable(recipe.path, writer.folder)
         for key in ("title", "description", "products"):
             writer.set_property(key, getattr(recipe, key))
@@ -81,7 +82,7 @@ def build(
         for entry in steps:
             try:
                 new += plans_for(
-                    writer, entry.name, entry.label, entry.stations, entry.parameters, name
+                    writer, plugins, entry.name, entry.label, entry.stations, entry.parameters, name
                 )
             except InputError as error:
                 yield Report(entry.name, entry.label, failed=[str(error)])

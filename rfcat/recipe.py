@@ -16,7 +16,7 @@ from rfcat.sources import CREDIT_KEYS
 RECIPE_FILE = "rfcat.toml"
 CATALOG_FILE = "catalog.db"
 
-_KEYS = ("title", "description", "catalog", "source", "step", "products")
+_KEYS = ("title", "description", "catalog", "jobs", "scheduler", "source", "step", "products")
 _SOURCE_KEYS = {"kind", "path", "url", "sha256", "members", *CREDIT_KEYS}
 _STEP_KEYS = {"name", "label", "stations"}
 
@@ -62,6 +62,8 @@ class Recipe:
             self.title = self._text("title")
             self.description = self._text("description")
             self.catalog = (self.folder / (self._text("catalog") or CATALOG_FILE)).resolve()
+            self.jobs: int | None = self._content.get("jobs")
+            self.scheduler = self._text("scheduler")
             self.products: dict[str, Any] = self._content.get("products", {})
             if not isinstance(self.products, dict):
                 raise InputError("write the map settings under [products]")

@@ -4,54 +4,59 @@ A step is a module with
 
 - `VERSION`, raised whenever the same inputs would give other rows;
 - `AFTER`, the steps that it needs, and optionally `FOLLOWS`, those that it uses if they have run;
-- `Parameters`, a frozen dataclass;
-- `scopes(catalog)`, the stations (or other units of work) for which it has something to do;
+- `Parameters`, a frozen dataclass, whose optional property `earlier_steps` adds to `AFTER`;
+- `scopes(catalog)`, the stations for which it has something to do. If its units of work are not
+  stations, it sets `BY_STATION = False`;
 - `load(catalog, scope, parameters)`, the rows that one scope needs. The run's digest is taken
   from them, so it should hold nothing else;
 - `compute(scope, inputs, parameters)`, which gets those rows with their arrays, touches no
   catalogue and returns a `Result`.
+
+A step whose scopes are too large for one worker has two more functions.
+`split(catalog, scope, inputs, parameters)` returns a list of smaller inputs. `compute` gets each of
+those and may return anything. `combine(catalog, scope, inputs, parameters, pieces)` gets an
+iterator over what it returned, in order, and makes the `Result`.
 """
 
-import os
 from collections import deque
-from collections.abc import Callable, Collection, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
+from types import ModuleType
 from typing import Any
 
 from rfcat.catalog.reader import Reader
 from rfcat.catalog.writer import Run, Writer, digest
-from rfcat.errors import InputError, explain
+from rfcat.errors import explain
 from rfcat.plugins import Plugins
 from rfcat.progress import track
 from rfcat.reports import Report
-from rfcat.results import Rejection, Result
-from rfcat.schedule import Schedule, Task
+from rfcat.results import Inputs, Rejection, Result
+from rfcat.schedule import Schedule, Task, by_station
+from rfcat.workers import Pool, one_blas_thread
 
 
 class Runner:
-    """Brings steps up to date, computing on `jobs` threads while this one reads and writes."""
+    """Brings steps up to date. The pool computes, while this thread reads and writes."""
 
-    def __init__(
-        self, writer: Writer, plugins: Plugins, jobs: int | None = None, progress: bool = False
-    ) -> None:
-        if jobs is not None and jobs < 1:
-            raise InputError(f"The number of jobs must be at least 1, not {jobs}.")
-        self.writer, self.plugins, self.progress = writer, plugins, progress
-        self.jobs = jobs or available_cores()
+    def __init__(self, writer: Writer, plugins: Plugins, pool: Pool, progress: bool) -> None:
+        self.writer, self.plugins, self.pool, self.progress = writer, plugins, pool, progress
 
     def update(
         self, wanted: Collection[tuple[str, str]], only: Collection[str] = ()
     ) -> Iterator[Report]:
-        """Update these steps and labels and what they need, everywhere or `only` at some scopes."""
+        """Update these steps and labels and what they need, everywhere or `only` at stations."""
         schedule = Schedule(self.writer, self.plugins)
         ordered = schedule.ordered(wanted)
         needed = schedule.needs(ordered)
         for step, label in ordered:
             reader = self.writer.reader(label)
             work = schedule.work(reader, step, step in needed)
-            yield self._update(schedule, reader, step, work, only)
+            if only and by_station(schedule.module(step)):
+                work = {scope: found if scope in only else None for scope, found in work.items()}
+            yield self._update(schedule, reader, step, work)
 
     def update_all(self) -> Iterator[Report]:
         """Update every step that stands ordered, and withdraw the results of those that do not."""
@@ -67,70 +72,88 @@ class Runner:
             reader = self.writer.reader(label)
             work = schedule.work(reader, step, step in needed)
             planned = {scope: found for scope, found in work.items() if found}
-            yield self._update(schedule, reader, step, planned, ())
+            yield self._update(schedule, reader, step, planned)
 
     def _update(
+        self, schedule: Schedule, reader: Reader, step: str, work: dict[str, Any]
+    ) -> Report:
+        """Scopes that are not in `work` are withdrawn, and those without parameters left alone."""
+        report, module = Report(step, reader.label), schedule.module(step)
+        current = self.writer.view("current_runs", step=step, label=reader.label)
+        report.retired = self.writer.retire(r["run_id"] for r in current if r["scope"] not in work)
+        work = {scope: found for scope, found in work.items() if found}
+        in_parts = hasattr(module, "split")
+        tasks = self._out_of_date(schedule, reader, step, work, report, not in_parts)
+        combined = ((task[0], partial(self._combined, module, reader, *task)) for task in tasks)
+        for run, result in combined if in_parts else self._in_order(module, tasks):
+            self._store(run, result, report)
+        self.writer.commit()
+        report.gather(self.writer, report.computed)
+        return report
+
+    def _out_of_date(
         self,
         schedule: Schedule,
         reader: Reader,
         step: str,
         work: dict[str, Any],
-        only: Collection[str],
-    ) -> Report:
-        report = Report(step, reader.label)
-        current = self.writer.view("current_runs", step=step, label=reader.label)
-        report.retired = self.writer.retire(r["run_id"] for r in current if r["scope"] not in work)
-        work = {s: found for s, found in work.items() if found and (not only or s in only)}
+        report: Report,
+        tracked: bool,
+    ) -> Iterator[Task]:
+        for scope, parameters in track(work.items(), step, len(work), self.progress and tracked):
+            try:
+                task = schedule.task(reader, step, scope, parameters)
+            except Exception as error:  # what is current for this scope stays
+                report.failed.append(f"{scope or step}: {explain(error)}")
+                continue
+            if (run_id := self.writer.find(task[0])) is None:
+                yield task
+            else:
+                self.writer.make_current(task[0], run_id)
+                report.reused.append(run_id)
 
-        def tasks() -> Iterator[Task]:
-            for scope, parameters in work.items():
-                try:
-                    task = schedule.task(reader, step, scope, parameters)
-                except Exception as error:  # what is current for this scope stays
-                    report.failed.append(f"{scope or step}: {explain(error)}")
-                else:
-                    yield task
+    def _in_order(
+        self, module: ModuleType, tasks: Iterable[Task]
+    ) -> Generator[tuple[Run, Callable[[], Any]], None, None]:
+        """Each task's run, and a call that gives its result. Only a few are in memory at a time.
 
-        compute = schedule.module(step).compute
-        for _ in track(self._execute(compute, tasks(), report), step, len(work), self.progress):
-            pass
-        self.writer.commit()
-        report.gather(self.writer, report.computed)
-        return report
-
-    def _execute(
-        self, compute: Callable[..., Result], tasks: Iterator[Task], report: Report
-    ) -> Iterator[None]:
-        """Yield once for each finished task. Only a few are in memory at a time.
-
-        Runs are stored in the order of their tasks, so that ids do not depend on `jobs`.
+        They come in the order of the tasks, so that ids do not depend on the number of workers.
         """
-        running: deque[tuple[Run, Future[Result]]] = deque()
+        running: deque[tuple[Run, Future[Any]]] = deque()
 
-        def collect(leave: int) -> Iterator[None]:
+        def finished(leave: int) -> Iterator[tuple[Run, Callable[[], Any]]]:
             while len(running) > leave or (running and running[0][1].done()):
                 run, future = running.popleft()
                 if not future.done():
                     self.writer.commit()
-                    wait([future])
-                self._store(run, future, report)
-                yield
+                yield run, partial(self.pool.result, future)
 
-        with _threads(self.jobs) as pool:
-            for run, inputs, parameters in tasks:
-                if (run_id := self.writer.find(run)) is not None:
-                    self.writer.make_current(run, run_id)
-                    report.reused.append(run_id)
-                    yield
-                    continue
+        with ExitStack() as stack:
+            for number, (run, inputs, parameters) in enumerate(tasks):
+                if number == 0:
+                    stack.enter_context(one_blas_thread())
                 loaded = {k: list(map(self.writer.with_arrays, rows)) for k, rows in inputs.items()}
-                running.append((run, pool.submit(compute, run.scope, loaded, parameters)))
-                yield from collect(leave=2 * self.jobs - 1)
-            yield from collect(leave=0)
+                running.append(
+                    (run, self.pool.submit(module.compute, run.scope, loaded, parameters))
+                )
+                width = self.pool.width()
+                yield from finished(leave=width if hasattr(module, "split") else 2 * width)
+            yield from finished(leave=0)
 
-    def _store(self, run: Run, future: Future[Result], report: Report) -> None:
+    def _combined(
+        self, module: ModuleType, reader: Reader, run: Run, inputs: Inputs, parameters: Any
+    ) -> Result:
+        parts = module.split(reader, run.scope, inputs, parameters)
+        computed = self._in_order(module, ((run, part, parameters) for part in parts))
+        title = f"{run.step} {run.scope}".strip()
+        pieces = track((result() for _, result in computed), title, len(parts), self.progress)
+        with one_blas_thread(), closing(computed):
+            result: Result = module.combine(reader, run.scope, inputs, parameters, pieces)
+        return result
+
+    def _store(self, run: Run, result: Callable[[], Result], report: Report) -> None:
         try:
-            report.computed.append(self.writer.store(run, future.result()))
+            report.computed.append(self.writer.store(run, result()))
         except Exception as error:
             cause = explain(error)
             report.failed.append(f"{run.scope or run.step}: {cause}")
@@ -141,20 +164,3 @@ class Runner:
                 self.writer.make_current(run, run_id)
             else:
                 self.writer.store(run, failure)
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@contextmanager
-def _threads(jobs: int) -> Iterator[ThreadPoolExecutor]:
-    """A pool whose threads keep BLAS to themselves, so that results do not depend on `jobs`."""
-    from threadpoolctl import threadpool_limits
-
-    pool = ThreadPoolExecutor(jobs)
-    try:
-        with threadpool_limits(1):
-            yield pool
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 from functools import cache, partial
+from types import ModuleType
 from typing import Any
 
 from rfcat import parameters as schemas
@@ -104,8 +105,13 @@ class Schedule:
         return sorted({plan.label for plan in self.plans if plan.step == step}) or [DEFAULT_LABEL]
 
 
+def by_station(module: ModuleType) -> bool:
+    return bool(getattr(module, "BY_STATION", True))
+
+
 def plans_for(
     catalog: Reader,
+    plugins: Plugins,
     step: str,
     label: str,
     stations: Sequence[str],
@@ -113,6 +119,11 @@ def plans_for(
     recipe: str | None = None,
 ) -> list[Plan]:
     """Plans that hold only what differs from the defaults, and so follow a change in those."""
+    if stations and not by_station(plugins.load("steps", step)):
+        raise InputError(
+            f"{step} works on all stations together, so it cannot be run for some. "
+            f"`rfcat run {step} --help` lists its settings."
+        )
     defaults = schemas.record(type(parameters)(), catalog.folder)
     recorded = schemas.record(parameters, catalog.folder)
     settings = {name: value for name, value in recorded.items() if value != defaults[name]}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rfcat.catalog.reader import Reader
-from rfcat.ingestion import file_hash
+from rfcat.ingestion import BUILT_IN, REFUSED, file_hash
 from rfcat.plugins import Plugins
 from rfcat.results import Row
 from rfcat.schedule import Schedule
@@ -49,10 +49,12 @@ def _sources(catalog: Reader) -> list[Row]:
     ):
         tally = tallies.setdefault((run["source"], run["kind"]), Counter())
         path = catalog.folder / run["scope"]
-        if run["label"] == "refused":
+        if run["label"] == REFUSED:
             tally["refused"] += 1
             continue
         tally["files"] += 1
+        if run["scope"].startswith(BUILT_IN):
+            continue
         if not path.is_file():
             tally["not_on_disk"] += 1
         elif run["sha256"] and file_hash(path) != run["sha256"]:

@@ -62,6 +62,9 @@ db_option = click.option(
 jobs_option = click.option(
     "--jobs", "-j", type=click.IntRange(1), metavar="N", help="How many at once.  [default: cores]"
 )
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster, or on `threads` here."
+)
 release_option = click.option("--release", metavar="NAME", help="Read as of this release.")
 
 

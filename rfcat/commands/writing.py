@@ -14,6 +14,7 @@ from rfcat.commands.options import (
     db_option,
     jobs_option,
     reporting,
+    scheduler_option,
     settings_option,
 )
 from rfcat.recipe import RECIPE_FILE, Recipe
@@ -46,12 +47,13 @@ def init(folder: Path, start: str, empty: bool, db: Path | None) -> None:
 @click.argument("recipe", type=PATH, default=RECIPE_FILE)
 @db_option
 @jobs_option
-def build(recipe: Path, db: Path | None, jobs: int | None) -> None:
+@scheduler_option
+def build(recipe: Path, db: Path | None, **options: Any) -> None:
     """Ingest and run whatever is out of date.
 
     Without --db, the catalogue is the one that the recipe names, or catalog.db beside it.
     """
-    reports = reporting(db or Recipe(recipe).catalog).build(recipe, jobs=jobs)
+    reports = reporting(db or Recipe(recipe).catalog).build(recipe, **options)
     if not reports:
         click.echo("The recipe lists no data yet.")
     sys.exit(any(report.went_wrong for report in reports))
@@ -80,6 +82,7 @@ def ingest(kind: str, paths: Sequence[Path], db: Path | None, **options: Any) ->
 @settings_option("A parameter; `rfcat run STEP --help` lists them.")
 @click.option("--label", default=DEFAULT_LABEL, metavar="NAME", help="Keep beside other results.")
 @jobs_option
+@scheduler_option
 @db_option
 def run(step: str, db: Path | None, **options: Any) -> None:
     """Run a step, after bringing the steps before it up to date."""

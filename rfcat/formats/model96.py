@@ -8,6 +8,7 @@ import numpy as np
 from rfcat.compute.layers import Layers
 from rfcat.compute.signal import Floats
 from rfcat.errors import InputError
+from rfcat.formats.text import COMMENT
 
 HEADER_LINES = 12
 _FIXED = {3: "ISOTROPIC", 4: "KGS", 6: "1-D", 7: "CONSTANT VELOCITY"}
@@ -33,7 +34,7 @@ def parse_model96(text: str, notes: list[str]) -> tuple[list[int], Floats]:
         notes.append("its layers are marked as spherical; they are read as they are, not flattened")
     rows = {}
     for number, line in enumerate(lines[skipped + HEADER_LINES :], skipped + HEADER_LINES + 1):
-        if words := line.partition("#")[0].upper().replace("D", "E").split():
+        if words := COMMENT.split(line)[0].upper().replace("D", "E").split():
             try:
                 thickness, vp, vs, density = map(float, words[:4])
             except ValueError:

@@ -4,7 +4,6 @@ Without a header the columns are thickness, Vp, Vs and, if there is a fourth, de
 come in any order, depths may stand for thickness, and Vp/Vs for either velocity.
 """
 
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -46,9 +45,6 @@ COLUMNS = {
 _USUAL = tuple(COLUMNS)[:4]
 _DEPTHS = ("thickness_km", "top_km", "bottom_km")
 _HALF_SPACE = ("inf", "infinity", "infinite", "halfspace", "hs", "9999", "99999")
-_SPREADSHEET_ERROR = re.compile(
-    r'^[ "]*(#(N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!))', re.MULTILINE
-)
 _FORMS: dict[str, Form] = {".csv": "csv", ".mod": "model96", ".model96": "model96"}
 
 
@@ -76,9 +72,6 @@ def read_model(
         raise InputError(f"it has {size / 1e6:,.0f} MB, too much for {MAX_LAYERS:,} layers")
     is_workbook = path.read_bytes().startswith(b"PK\x03\x04")
     text = "" if is_workbook else read_text(path, settings.encoding)
-    if fault := _SPREADSHEET_ERROR.search(text):  # it would pass for a comment, and lose a layer
-        line = text.count("\n", 0, fault.start()) + 1
-        raise InputError(f"line {line} starts with the spreadsheet error {fault[1]}; mend the cell")
     if is_model96(text):
         lines, numbers = parse_model96(text, notes)
         values = dict(zip(_USUAL, numbers.T, strict=True))

@@ -12,7 +12,7 @@ from typing import Any
 
 from rfcat.errors import InputError, unknown
 from rfcat.formats.columns import Vocabulary
-from rfcat.formats.text import MAX_TEXT_BYTES, decode
+from rfcat.formats.text import COMMENT, MAX_TEXT_BYTES, decode
 
 Line = tuple[int, list[str]]
 
@@ -96,7 +96,10 @@ def _spaced_cells(line: str, delimiter: str) -> list[str]:
 
 
 def _split(lines: list[str], start: int, delimiter: str) -> Iterator[Line]:
-    body = ["" if line.lstrip().startswith(("#", "```")) else line for line in lines[start:]]
+    body = [
+        "" if COMMENT.match(line.lstrip()) or line.lstrip().startswith("```") else line
+        for line in lines[start:]
+    ]
     if delimiter in (_SPACE, _WIDE):
         for number, line in enumerate(body, start + 1):
             if _has_content(cells := _spaced_cells(line.partition(" #")[0], delimiter)):
@@ -154,7 +157,7 @@ def _from_workbook(path: Path, vocabulary: Vocabulary, wanted: str | None) -> Sh
             tables[name] = _numbered(lines)
         elif any(counts):
             index = counts.index(max(counts))
-            rows = [line for line in lines[index + 1 :] if not line[1][0].startswith("#")]
+            rows = [line for line in lines[index + 1 :] if not COMMENT.match(line[1][0])]
             tables[name] = Sheet(lines[index][1], rows)
     if len(tables) > 1:
         raise InputError(f"the sheets {', '.join(tables)} each hold a table; choose with `sheet`")

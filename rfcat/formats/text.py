@@ -31,7 +31,9 @@ _SIGNATURES = {
 }
 _HEAD_BYTES = 4096
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_NO_NUMBER = {"", "-", "--", "na", "n/a", "null"}
+#: A comment starts with `#`, but so do the cells that a spreadsheet could not compute.
+COMMENT = re.compile(r"#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)")
+_NO_NUMBER = {"", "-", "--", "na", "n/a", "#n/a", "null"}
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -125,8 +127,8 @@ def read_numbers(path: Path, encoding: str | None = None) -> tuple[np.ndarray, l
     remarks = [line.strip() for line in lines[:first] if line.strip()]
     body = lines[first:]
     if text.count("#") > sum(line.count("#") for line in remarks):
-        remarks += [line.strip() for line in body if line.lstrip().startswith("#")]
-        body = [line.partition("#")[0] for line in body]
+        remarks += [line.strip() for line in body if COMMENT.match(line.lstrip())]
+        body = [COMMENT.split(line)[0] for line in body]
     delimiter = _delimiter([line for line in body[:200] if line.strip()])
     plain = body
     if delimiter != "," and "," in (joined := "\n".join(body)):
@@ -141,9 +143,11 @@ def read_numbers(path: Path, encoding: str | None = None) -> tuple[np.ndarray, l
 def _first_numbers(lines: list[str]) -> int:
     """The index of the first row of data. A row with one faulty cell is data, not a header."""
     for index, line in enumerate(lines):
-        cells = re.findall(r'[^\s,;|"]+', line.partition("#")[0])
+        cells = re.findall(r'[^\s,;|"]+', COMMENT.split(line)[0])
         numbers = [_float(cell) is not None for cell in cells]
         has_digit = any(character.isdigit() for cell in cells for character in cell)
+        if any(cell.startswith("#") for cell in cells) and any(numbers):
+            return index
         if has_digit and numbers[0] and 2 * sum(numbers) > len(numbers):
             return index
         if has_digit and numbers[0] and len(cells) == 2 and re.match(r"[-+.\d]", cells[1]):

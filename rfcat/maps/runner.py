@@ -19,7 +19,7 @@ from rfcat.maps.manifest import Manifest, Shelf, code_digest, script_digest
 from rfcat.maps.settings import settings_by_product
 from rfcat.recipe import RECIPE_FILE, Recipe
 from rfcat.reports import MAX_LINES
-from rfcat.runner import available_cores
+from rfcat.workers import available_cores
 
 if TYPE_CHECKING:
     from rfcat.api import Catalog

@@ -15,7 +15,7 @@ Which = Literal["auto", "selected", "all"]
 
 _TRACE = (
     *("id", "phase", "component", "gauss", "ray_parameter_s_km", "back_azimuth_deg"),
-    *("distance_deg", "event_time", "reason", "array_id", "run_id"),
+    *("distance_deg", "event_time", "method", "reason", "array_id", "run_id"),
 )
 
 
@@ -93,10 +93,17 @@ def sector_columns(sector: Sector | None) -> Row:
     }
 
 
+def is_merged(trace: Row) -> bool:
+    """Whether it comes from many events at once, along Ps, so that its multiples are smeared."""
+    return bool(trace["method"] == "simultaneous")
+
+
 def chosen(
-    traces: list[Row], selections: list[Row], which: Which, enough: int
+    traces: list[Row], selections: list[Row], which: Which, enough: int, multiples: bool = True
 ) -> tuple[list[Row], str | None]:
     """The traces to use, and a note if the selection had to be set aside."""
+    if multiples and traces and not (traces := [t for t in traces if not is_merged(t)]):
+        raise Rejection("simultaneous traces only", "their multiples are not aligned")
     verdicts = {row["trace_id"]: row for row in selections}
     selected, allowed = [], []
     for trace in traces:

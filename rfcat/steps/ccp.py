@@ -28,6 +28,7 @@ from rfcat.steps import _stacks, _traces
 
 VERSION = 1
 AFTER = ("hk",)
+BY_STATION = False
 
 WHOLE = ""  # the one scope
 MAX_CELLS = 4_000_000
@@ -100,15 +101,10 @@ class Parameters:
 
 
 def scopes(catalog: Reader) -> list[str]:
-    """Stations named with `--station` are scopes too, but only so that `compute` refuses them."""
-    named = {plan["scope"] for plan in catalog.view("plans", step="ccp", label=catalog.label)}
-    whole = [WHOLE] if catalog.stations_with("receiver_functions") else []
-    return whole + sorted(named - {"*"})
+    return [WHOLE] if catalog.stations_with("receiver_functions") else []
 
 
 def load(catalog: Reader, scope: str, parameters: Parameters) -> Inputs:
-    if scope != WHOLE:
-        return {"traces": []}
     stations = catalog.stations_with("receiver_functions", phase=parameters.phase)
     if parameters.only:
         stations = sorted(set(catalog.station_ids(parameters.only)))
@@ -144,8 +140,6 @@ def _within_reach(site: Row, parameters: Parameters) -> bool:
 
 
 def compute(scope: str, inputs: Inputs, parameters: Parameters) -> Result:
-    if scope != WHOLE:
-        raise InputError("a section is not one station's; run it with --set only=A,B,C instead")
     result = Result()
     for row in inputs["absent"]:
         why = (
@@ -189,7 +183,11 @@ def _sites(result: Result, inputs: Inputs, parameters: Parameters) -> list[Row]:
             continue
         try:
             traces, set_aside = _traces.chosen(
-                traces, own["selections", station], parameters.traces, parameters.min_traces
+                traces,
+                own["selections", station],
+                parameters.traces,
+                parameters.min_traces,
+                multiples=False,
             )
         except Rejection as why:
             _leave_out(result, station, why)

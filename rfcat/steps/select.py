@@ -30,7 +30,7 @@ FEW = 10  # with fewer traces than this kept, and under half, say what would kee
 
 _TRACE = (
     *("id", "label", "phase", "component", "gauss", "location", "event_time", "back_azimuth_deg"),
-    *("fit_percent", "reason", "array_id", "run_id"),
+    *("method", "fit_percent", "reason", "array_id", "run_id"),
 )
 
 
@@ -111,16 +111,17 @@ def _select(
     """Add and return a verdict for each of these traces, which are of one kind."""
     refusals = {trace["id"]: _refusal(trace, decided, parameters) for trace in traces}
     sectors = {trace["id"]: _sector(trace, parameters) for trace in traces}
+    compared = [t for t in traces if not refusals[t["id"]] and not _traces.is_merged(t)]
     scores: dict[int, float] = {}
     for sector in set(sectors.values()) - {None}:
-        bundle = [t for t in traces if sectors[t["id"]] == sector and not refusals[t["id"]]]
+        bundle = [t for t in compared if sectors[t["id"]] == sector]
         scores |= _scores(bundle, parameters)
 
     rows = []
     for trace in traces:
         key, score = trace["id"], scores.get(trace["id"])
         why = refusals[key]
-        if not why and key not in decided:
+        if not why and key not in decided and not _traces.is_merged(trace):
             why = _incoherence(score, sectors[key], trace["phase"], parameters)
         if why and not trace["reason"]:
             name = f"{item(station, trace['event_time'] or '')} trace {key}"

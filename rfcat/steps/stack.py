@@ -119,7 +119,11 @@ def compute(station: str, inputs: Inputs, parameters: Parameters) -> Result:
         name = f"{_traces.describe(station, gauss)} {phase} {component}"
         try:
             used, set_aside = _traces.chosen(
-                traces, inputs["selections"], parameters.traces, parameters.min_traces
+                traces,
+                inputs["selections"],
+                parameters.traces,
+                parameters.min_traces,
+                multiples=False,
             )
         except Rejection as why:
             result.reject(name, why, station)

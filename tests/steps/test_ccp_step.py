@@ -108,7 +108,7 @@ def test_a_line_that_misses_the_stations_says_so(line):
 
 def test_station_is_refused_with_the_setting_to_use(catalog, tmp_path):
     catalog.ingest("rf", analytic.write_traces(tmp_path / "traces", 6))
-    assert "--set only=" in rfcat("run", "ccp", "--station", "ONE", ok=False).output
+    assert "all stations together" in rfcat("run", "ccp", "--station", "ONE", ok=False).output
     rfcat("status")
     rfcat("run", "ccp", "--set", "only=ONE")
     assert list(catalog.query("ccp_stations").station) == ["ONE"]

@@ -78,7 +78,9 @@ def test_a_record_that_fits_badly_stays_out_of_a_simultaneous_trace(catalog, tmp
 def test_simultaneous_traces_put_no_moho_on_a_map(catalog):
     catalog.run("rf", method="simultaneous", sectors="0-180,180-360")
     catalog.run("hk")
-    assert catalog.query("SELECT * FROM crust WHERE category < 3").empty
+    assert catalog.query("crust").empty
+    assert catalog.query("rf_traces").selected.all()
+    assert "simultaneous traces only" in set(catalog.query("rejections").cause)
 
 
 def test_too_many_tapers_are_refused_before_any_work(catalog):

@@ -90,7 +90,7 @@ def test_a_gradient_between_depths_is_cut_into_layers(read):
         ("h vp vs\n3 1.5 0\n0 8.1 4.5", "line 2 has vs_km_s 0.*water"),
         ("h vp vs\n35 6.3 x\n0 8.1 4.5", "line 2.*'x'"),
         ("h vp vs\n35 6.3 3.6\n0 8 4.5\n30 6.3 3.6\n0 8 4.5", "line 3 has thickness_km 0"),
-        ("h,vp,vs\n#DIV/0!,6,3.5\n0,8,4.5", "line 2 starts with the spreadsheet error"),
+        ("h,vp,vs\n#DIV/0!,6,3.5\n0,8,4.5", "line 2.*#DIV/0!"),
         ("h vs\n35 3.6\n0 4.5", "needs two of"),
         ("1 35 6.3 3.6 2.8\n2 0 8.1 4.5 3.3", "5 columns and no header"),
         pytest.param("1 6.3 3.6\n" * (MAX_LAYERS + 1), "give 1 to 2,000", id="too many"),
