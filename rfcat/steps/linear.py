@@ -1,0 +1,92 @@
+"""A profile of Vs by linearised inversion of receiver functions, in one of three studies' ways.
+
+multistep (Tkalčić et al. 2011) starts from the grid search, and averages 360 models over layering,
+smoothing and iteration. preconditioned (Chen and Niu 2013) fits three four-pin stacks at two widths
+and scans the smoothing. perturbed (Xu et al. 2007) averages those of 64 random starts that pass a
+χ² test. The Moho is the middle of the mean profile's largest rise into mantle velocities.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rfcat.arrays import Array
+from rfcat.catalog.reader import Reader
+from rfcat.compute.ensemble import Ensemble
+from rfcat.compute.misfit import Observed
+from rfcat.compute.moho_pick import MohoRule
+from rfcat.compute.starting_models import Start
+from rfcat.results import Inputs, Rejection, Result
+from rfcat.steps import _inversion, _linear_presets, _linear_start, _observed, _traces
+from rfcat.steps._inversion import Solution
+from rfcat.steps._linear_presets import Outcome
+from rfcat.steps._linear_settings import LinearSettings
+
+VERSION = 1
+AFTER = ("hk",)
+
+METHOD = "linear"
+
+
+@dataclass(frozen=True)
+class Parameters(LinearSettings):
+    pass
+
+
+scopes = _observed.scopes
+
+
+def load(catalog: Reader, station: str, parameters: Parameters) -> Inputs:
+    inputs = _observed.load(catalog, station, parameters.filled().gauss)
+    return inputs | _linear_start.load(catalog, station, inputs["site"], parameters)
+
+
+def compute(station: str, inputs: Inputs, parameters: Parameters) -> Result:
+    result, settings = Result(), parameters.filled()
+    notes: list[str] = []
+    try:
+        stacks = stacks_of(inputs, settings, notes)
+        start = _linear_start.starting_model(inputs, stacks, settings, notes)
+        outcome = _linear_presets.BY_NAME[settings.preset](stacks, start, settings)
+    except Rejection as why:
+        result.reject(_traces.describe(station, None, settings.sector), why, station)
+        return result
+    solution = _solution(
+        outcome, start, _linear_start.moho_range(inputs, start, settings), settings
+    )
+    found = stacks, solution, settings, [*outcome.notes, *notes], settings.preset
+    _inversion.add_inversion(result, station, METHOD, inputs, *found)
+    return result
+
+
+def stacks_of(inputs: Inputs, settings: LinearSettings, notes: list[str]) -> list[Observed]:
+    """One for each ray parameter at each width. Widths that come to the same traces count once."""
+    sets = [_observed.traces_of_width(inputs, width, settings, notes) for width in settings.gauss]
+    slownesses: Sequence[float | None] = settings.ray_parameters or [None]
+    return [
+        _observed.observed(traces, inputs, settings, ray_parameter)
+        for traces in {traces[0]["gauss"]: traces for traces in sets}.values()
+        for ray_parameter in slownesses
+    ]
+
+
+def _solution(
+    outcome: Outcome, start: Start, depths_km: tuple[float, float], settings: LinearSettings
+) -> Solution:
+    ensemble = Ensemble.of(outcome.members, outcome.best.tops_km[-1])
+    rule = MohoRule(depths_km, settings.moho_span, settings.moho_vs, settings.moho_rise)
+    moho, error = rule.pick(ensemble)
+    span = f"{depths_km[0]:.0f}–{depths_km[1]:.0f} km"
+    at_edge = min(moho - depths_km[0], depths_km[1] - moho) < ensemble.cell_km
+    doubt = f"the Moho is at an end of {span}" if at_edge else None
+    if math.isnan(moho):
+        doubt = f"Vs does not rise to that of mantle in {span}"
+    return Solution(
+        outcome.best,
+        ensemble,
+        {} if math.isnan(moho) else {"moho_km": moho, "moho_err_km": error},
+        outcome.n_models,
+        on_bound=["Moho"] * at_edge + ["Vs"] * outcome.at_limit,
+        doubt=outcome.failure or doubt,
+        arrays=outcome.arrays | {"start": Array.on(start.layers.vs, top_km=start.layers.tops_km)},
+    )
