@@ -1,16 +1,25 @@
+CREATE VIEW correlations AS
+SELECT r.source, one.station AS station1, two.station AS station2, c.distance_km, c.form,
+       c.n_days, c.start_time, c.end_time, r.origin, r.label, c.station1_id, c.station2_id,
+       c.array_id, c.run_id
+FROM correlation_stacks AS c
+JOIN current_runs USING (run_id)
+JOIN runs AS r ON r.id = c.run_id
+JOIN known_stations AS one ON one.id = c.station1_id
+JOIN known_stations AS two ON two.id = c.station2_id;
+
+-- A measurement shows as dropped if station-qc dropped it under its own label or the default.
 CREATE VIEW dispersion AS
 SELECT r.source, one.station AS station1, two.station AS station2, d.distance_km, d.period_s,
-       d.kind, d.velocity_km_s, d.snr, d.accepted, d.reason, r.origin, r.label,
-       d.station1_id, d.station2_id, d.run_id
+       d.kind, d.velocity_km_s, d.velocity_err_km_s, d.snr,
+       CAST(d.accepted AND x.id IS NULL AS INTEGER) AS accepted,
+       coalesce(d.reason, x.reason) AS reason, r.origin, r.label, d.station1_id, d.station2_id,
+       d.id AS measurement_id, d.run_id
 FROM dispersion_measurements AS d
 JOIN current_runs USING (run_id)
 JOIN runs AS r ON r.id = d.run_id
 JOIN known_stations AS one ON one.id = d.station1_id
-LEFT JOIN known_stations AS two ON two.id = d.station2_id;
-
-CREATE VIEW velocity_maps AS
-SELECT n.method, n.kind, n.period_s, n.latitude, n.longitude, n.velocity_km_s,
-       n.velocity_err_km_s, n.resolution_km, r.source, r.origin, r.label, n.run_id
-FROM map_nodes AS n
-JOIN current_runs USING (run_id)
-JOIN runs AS r ON r.id = n.run_id;
+LEFT JOIN known_stations AS two ON two.id = d.station2_id
+LEFT JOIN dropped_measurements AS x ON x.id = (
+    SELECT id FROM dropped_measurements JOIN current_runs AS c USING (run_id)
+    WHERE measurement_id = d.id AND c.label IN (r.label, 'default') LIMIT 1);
