@@ -15,8 +15,8 @@ from rfcat.compute.signal import Floats
 Numbers = NDArray[np.intp]
 
 BATCH = 8192  # models made at a time
-SCREENING_TOLERANCE = 1e-3  # of the traces in the first pass
-LEAST_SPARE = 200  # models beyond those to be kept, which the second pass may promote
+COARSE, FINE = 1e-2, 1e-4  # tolerances of the traces that screen models, and that rank them
+LEAST_SAMPLE = 200  # models on which the error of screening is measured
 ROUNDING = 1e-9
 
 
@@ -95,15 +95,18 @@ def count_layerings(
 def search(grid: Grid, stack: Observed, n_kept: int) -> tuple[Layers, Floats]:
     """The models that fit best, the best first, and their variance reductions in percent.
 
-    All are screened with traces of lower precision; twice as many as are kept are computed again.
+    All are screened with coarse traces. The error of that is measured on the leaders, and every
+    model that twice this error could bring among those kept is computed again in full.
     """
-    squares = _squared_residuals(grid, np.arange(len(grid)), stack, SCREENING_TOLERANCE)
-    n_again = min(n_kept + max(n_kept, LEAST_SPARE), len(grid))
-    numbers = np.sort(np.argpartition(squares, n_again - 1)[:n_again])
-    squares = _squared_residuals(grid, numbers, stack, SCREENING_TOLERANCE / 10)
-    best = np.argsort(squares, kind="stable")[:n_kept]
-    reductions = 100 * (1 - np.sqrt(squares[best] / (stack.data @ stack.data)))
-    return grid.models(numbers[best]), reductions
+    coarse = _residual_norms(grid, np.arange(len(grid)), stack, COARSE)
+    n_leaders = min(max(n_kept, LEAST_SAMPLE), len(grid))
+    leaders = np.sort(np.argpartition(coarse, n_leaders - 1)[:n_leaders])
+    fine = _residual_norms(grid, leaders, stack, FINE)
+    error = np.abs(fine - coarse[leaders]).max()
+    numbers = np.flatnonzero(coarse <= np.sort(fine)[:n_kept][-1] + 2 * error + ROUNDING)
+    norms = _residual_norms(grid, numbers, stack, FINE)
+    best = np.argsort(norms, kind="stable")[:n_kept]
+    return grid.models(numbers[best]), 100 * (1 - norms[best] / np.linalg.norm(stack.data))
 
 
 def moho_km(models: Layers, mantle_vs: float) -> Floats:
@@ -113,14 +116,14 @@ def moho_km(models: Layers, mantle_vs: float) -> Floats:
     return np.where(fast.any(axis=-1), tops, np.nan)
 
 
-def _squared_residuals(grid: Grid, numbers: Numbers, stack: Observed, tolerance: float) -> Floats:
+def _residual_norms(grid: Grid, numbers: Numbers, stack: Observed, tolerance: float) -> Floats:
     squares = np.empty(numbers.size)
     for first in range(0, numbers.size, BATCH):
         batch = slice(first, first + BATCH)
         residuals = stack.predicted(grid.models(numbers[batch]), tolerance)
         residuals -= stack.data
         squares[batch] = np.einsum("ij,ij->i", residuals, residuals)
-    return squares
+    return np.sqrt(squares)
 
 
 def _over(rows: Floats, common: Floats) -> Floats:

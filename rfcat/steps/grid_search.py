@@ -7,6 +7,7 @@ deviation among the models kept. `linear` starts from those models.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -27,48 +28,40 @@ VERSION = 1
 AFTER = ("hk",)
 
 METHOD = "grid-search"
-MAX_MODELS = 20_000_000  # about half a gigabyte of numbers and misfits
-LEAST_MANTLE_KM = 10.0  # under the deepest Moho, before PREM begins
+MAX_MODELS = 20_000_000  # about a minute, and under a gigabyte
 PREM_STEP_KM = 20.0
 
 Range = tuple[float, float]
 Values = tuple[float, ...]
 
-
-def _velocities(default: Values, where: str) -> Values:
-    return setting(default, f"Vs of {where}, km/s", least=0.2, most=5.5, rising=True)
-
-
-def _depths(default: Range, help: str) -> Range:
-    return setting(default, f"{help}, km", above=0, most=140, rising=True)
+_VS: dict[str, Any] = {"least": 0.2, "most": 5.5, "rising": True}
+_DEPTHS: dict[str, Any] = {"above": 0, "most": 140, "rising": True}
 
 
 @dataclass(frozen=True)
 class Parameters(InversionSettings):
     gauss: float = setting(1.0, "Gaussian width; sharper traces are filtered down to it", above=0)
-    moho: Range | None = setting(
-        None, "Depths of the last crustal layer's base, km; by default as H–κ suggests",
-        above=0, most=140, rising=True,
-    )  # fmt: skip
-    usual_moho: Range = _depths((24.0, 48.0), "Taken where H–κ lies well inside; else moved to it")
-    wide_moho: Range = _depths((18.0, 75.0), "Taken where H–κ gives no thickness")
+    moho: Range | None = setting(None, "Depths searched, km; by default one of the next", **_DEPTHS)
+    usual_moho: Range = setting((24.0, 48.0), "Moved to H–κ unless that is well inside", **_DEPTHS)
+    wide_moho: Range = setting((18.0, 75.0), "Taken where H–κ gives no thickness", **_DEPTHS)
     moho_margin: float = setting(4.0, "How far inside is well inside, km", least=0)
     top_thickness: Values = setting(
         (2.0, 4.0, 6.0), "Thicknesses of the first layer, km", above=0, rising=True
     )
     least_thickness: float = setting(3.0, "Of the other crustal layers, km", above=0)
     thickness_step: float = setting(3.0, "Spacing of their thicknesses, km", above=0)
-    vs1: Values = _velocities((2.8, 3.0, 3.2, 3.4), "the first layer, as in 2.8:3.4:0.2")
-    vs2: Values = _velocities((3.2, 3.4, 3.6), "the second; none leaves a layer out")
-    vs3: Values = _velocities((3.4, 3.6, 3.8), "the third")
-    vs4: Values = _velocities((3.6, 3.9, 4.2, 4.5), "the fourth")
-    mantle_vs: Values = _velocities((4.4, 4.5, 4.6), "the mantle layer")
+    vs1: Values = setting((2.8, 3.0, 3.2, 3.4), "First layer's Vs, km/s, as 2.8:3.4:0.2", **_VS)
+    vs2: Values = setting((3.2, 3.4, 3.6), "The second's; none leaves a layer out", **_VS)
+    vs3: Values = setting((3.4, 3.6, 3.8), "The third's", **_VS)
+    vs4: Values = setting((3.6, 3.9, 4.2, 4.5), "The fourth's", **_VS)
+    mantle_vs: Values = setting((4.4, 4.5, 4.6), "The mantle layer's", **_VS)
     moho_vs: float = setting(4.2, "The Moho tops the first layer this fast, km/s", above=0)
     poisson: float | None = setting(
         0.25, "Poisson's ratio of the crustal layers; none takes that of H–κ", least=0, most=0.45
     )
     mantle_poisson: float = setting(0.25, "That of the mantle layer", least=0, most=0.45)
-    mantle_bottom: float = setting(80.0, "Where PREM begins, km", above=0, most=200)
+    least_mantle: float = setting(10.0, "Left under the deepest Moho, km", above=0, most=99)
+    mantle_bottom: float = setting(80.0, "Where PREM begins, given that, km", above=0, most=200)
     prem_bottom: float = setting(200.0, "Where its half-space begins, km", above=0, most=400)
     keep: int = setting(1000, "How many of the best models are kept", least=1, most=20_000)
 
@@ -102,7 +95,7 @@ class Parameters(InversionSettings):
         """The models whose crustal layers end between these depths."""
         self.check_size(depths_km)
         crusts = layerings(*self._spacing, depths_km)
-        bottom_km = max(self.mantle_bottom, depths_km[1] + LEAST_MANTLE_KM)
+        bottom_km = max(self.mantle_bottom, depths_km[1] + self.least_mantle)
         crustal = hk_vp_vs if self.poisson is None else elastic.vp_vs(self.poisson)
         return Grid(
             np.column_stack([crusts, bottom_km - crusts.sum(axis=1)]),
@@ -197,7 +190,7 @@ def _velocities_on_bound(best: Layers, grid: Grid) -> list[str]:
         for layer, choices in enumerate(grid.vs)
         if len(choices) > 2 and best.vs[layer] in (choices[0], choices[-1])
     ]
-    return [f"Vs of layer{'s' * (len(layers) > 1)} {' '.join(layers)}"] if layers else []
+    return [f"Vs of layer{'s' * (len(layers) > 1)} {', '.join(layers)}"] if layers else []
 
 
 def _prem_between(top_km: float, bottom_km: float) -> Layers:
