@@ -27,6 +27,7 @@ class Solution:
 
     `picks` are columns of `estimates`: the Moho, its error, and any other discontinuities.
     `on_bound` names what rests on a limit of the search; `doubt` says why the Moho is unusable.
+    `failure` says why the fit is bad by the method's own test, whatever its correlation.
     `profile` is what is averaged, if not the ensemble. `arrays` are kept for figures.
     """
 
@@ -38,6 +39,7 @@ class Solution:
     doubt: str | None = None
     profile: Ensemble | None = None
     arrays: dict[str, Array] = field(default_factory=dict)
+    failure: str | None = None
 
 
 def add_inversion(
@@ -59,7 +61,7 @@ def add_inversion(
     if solution.profile:
         spread = solution.ensemble.mean(solution.best)[1]
     fit = misfit(stacks, [stack.predicted(solution.best) for stack in stacks])
-    bad = _bad_fit(fit, settings)
+    bad = solution.failure or _bad_fit(fit, settings)
     bounds = ", ".join(solution.on_bound)
     remarks = bad, solution.doubt, bounds and f"on a bound: {bounds}", *notes
     note = "; ".join(dict.fromkeys(filter(None, remarks))) or None
