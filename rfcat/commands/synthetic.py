@@ -10,6 +10,8 @@ from rfcat.api import Catalog
 from rfcat.commands.options import FILE, PATH, db_option, list_parameters, settings_option
 from rfcat.printing import print_csv
 
+KINDS = ("body", "correlations", "noise", "rayleigh")
+
 
 class ParameterCommand(click.Command):
     """A command whose help lists the `Parameters` of a module."""
@@ -20,6 +22,19 @@ class ParameterCommand(click.Command):
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         list_parameters(formatter, import_module(self.module).Parameters)
+
+
+class KindCommand(click.Command):
+    """A command whose help lists the parameters of the kind of record that is named."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        named = [kind for kind in KINDS if f"--kind {kind}" in " ".join(args).replace("=", " ")]
+        ctx.meta["kind"] = named[0] if named else KINDS[0]
+        return super().parse_args(ctx, args)
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        schemas = import_module("rfcat.simulation").KINDS
+        list_parameters(formatter, schemas[ctx.meta.get("kind", KINDS[0])])
 
 
 @click.command(cls=ParameterCommand, module="rfcat.forward")
@@ -52,22 +67,37 @@ def forward(
         print_csv(*made.table())
 
 
-@click.command(cls=ParameterCommand, module="rfcat.simulation")
+@click.command(cls=KindCommand)
 @click.argument("folder", metavar="DIR", type=PATH)
+@click.option(
+    "--kind",
+    type=click.Choice(KINDS),
+    default=KINDS[0],
+    help="What to record. With --help, lists that kind's parameters.  [default: body]",
+)
 @click.option("--model", help="A model's file or name.  [default: one layer of moho, vp and vs]")
+@click.option("--field", type=FILE, help="Phase velocities for surface waves, as netCDF.")
 @settings_option("A parameter.")
 @db_option
-def simulate(folder: Path, model: str | None, settings: dict[str, str], db: Path | None) -> None:
+def simulate(
+    folder: Path,
+    kind: str,
+    model: str | None,
+    field: Path | None,
+    settings: dict[str, str],
+    db: Path | None,
+) -> None:
     """Write raw records of a known Earth, with the truth and a recipe.
 
-    DIR gets miniSEED, StationXML and QuakeML, which `rfcat build DIR` takes like real data. The
+    DIR gets body waves, noise correlations, days of noise or distant Rayleigh waves, which
+    `rfcat build DIR` takes like real data. Several kinds can share a folder and its stations. The
     catalogue is only read, and only to find a model by its name.
     """
     from rfcat.forward import find_model
     from rfcat.simulation import simulate
 
     layers = None if model is None else find_model(model, Catalog(db))
-    made = simulate(folder, layers, settings=settings, progress=True)
-    stations, earthquakes = len(made.sites), len(made.earthquakes)
-    click.echo(f"wrote {folder}: stations {stations}, earthquakes {earthquakes}")
+    made = simulate(folder, layers, kind=kind, field=field, settings=settings, progress=True)
+    earthquakes = f", earthquakes {len(made.earthquakes)}" if made.earthquakes else ""
+    click.echo(f"wrote {folder}: stations {len(made.sites)}{earthquakes}")
     click.echo(f"next: rfcat build {folder}")

@@ -1,11 +1,23 @@
 """Ordinary records of a known Earth, so that a test enters by the same door as real data.
 
-`sites` places the stations and `earthquakes` the sources. Each kind of record is a module that
-turns a site into traces, as `body_waves` does. `files` and `study` write them.
+`sites` places the stations and `earthquakes` the sources. Each kind of record is a module:
+`body_waves` under a site's layers, and `correlations`, `continuous` and `rayleigh` through a
+velocity `field`, with the travel times of `medium`. `study` writes them into a `folder`.
 """
 
+from rfcat.simulation.field import VelocityField
+from rfcat.simulation.folder import Simulation
 from rfcat.simulation.settings import Parameters
 from rfcat.simulation.sites import Sensor, Site
-from rfcat.simulation.study import Simulation, simulate, simulate_sites
+from rfcat.simulation.study import KINDS, simulate, simulate_sites
 
-__all__ = ["Parameters", "Sensor", "Simulation", "Site", "simulate", "simulate_sites"]
+__all__ = [
+    "KINDS",
+    "Parameters",
+    "Sensor",
+    "Simulation",
+    "Site",
+    "VelocityField",
+    "simulate",
+    "simulate_sites",
+]

@@ -2,57 +2,100 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+
+from rfcat import times
 from rfcat.formats.seismograms import Seismogram
 from rfcat.formats.synthetic import MARK, NETWORK
 from rfcat.simulation.body_waves import channel_prefix
-from rfcat.simulation.earthquakes import FIRST_DAY, Earthquake
+from rfcat.simulation.earthquakes import Origin
+from rfcat.simulation.faults import SOUND, Faults
+from rfcat.simulation.seismometers import CHANNEL, DELTA_S, GAIN_HZ, Seismometer, seismometer
 from rfcat.simulation.sites import Site
 
 COUNTS_PER_M_S = 1e9
+#: Of every station, and also the date of the StationXML, so that one seed gives one file.
+OPENED = times.to_seconds("2000-01-01")
 _RESOURCE = "smi:local/rfcat/synthetic"
 
 
-def write_miniseed(path: Path, seismograms: Sequence[Seismogram]) -> None:
+def write_miniseed(
+    path: Path, seismograms: Sequence[Seismogram], whole_counts: bool = False
+) -> None:
     import obspy
 
     stream = obspy.Stream()
     for one in seismograms:
         codes = {name: getattr(one, name) for name in ("network", "station", "location", "channel")}
         axis = {"starttime": obspy.UTCDateTime(one.start), "delta": one.delta_s}
-        stream.append(obspy.Trace(one.data, codes | axis))
-    stream.write(str(path), format="MSEED", encoding="FLOAT32")
+        data = np.rint(one.data).astype(np.int32) if whole_counts else one.data
+        stream.append(obspy.Trace(data, codes | axis))
+    stream.write(str(path), format="MSEED", encoding="STEIM2" if whole_counts else "FLOAT32")
 
 
-def write_stationxml(path: Path, sites: Sequence[Site], sampling_rate: float) -> None:
-    from obspy import UTCDateTime
+def write_stationxml(
+    path: Path, sites: Sequence[Site], faults: Faults, body_rate: float | None, shared: bool
+) -> None:
+    """List the three channels of body waves at `body_rate`, or else the vertical of surface waves.
+
+    If the file is `shared`, it keeps the channels of the other sort.
+    """
+    from obspy import UTCDateTime, read_inventory
     from obspy.core import inventory
 
-    opened = UTCDateTime(FIRST_DAY)  # also the file's date, so that one seed gives one file
-    gain = inventory.InstrumentSensitivity(COUNTS_PER_M_S, 0.1, "m/s", "count")
+    opened = UTCDateTime(OPENED)
+    earlier = {}
+    if shared and path.is_file():
+        with path.open("rb") as file:
+            earlier = {one.code: one.channels for one in read_inventory(file, "STATIONXML")[0]}
     stations = []
-    for site in sites:
-        place = site.latitude, site.longitude, site.elevation_m
-        channels = [
-            inventory.Channel(
-                channel_prefix(sampling_rate) + channel.letter,
-                "",
-                *place,
-                depth=0,
-                azimuth=channel.azimuth_deg,
-                dip=channel.dip_deg,
-                sample_rate=sampling_rate,
-                start_date=opened,
-                response=inventory.Response(instrument_sensitivity=gain),
-            )
-            for channel in site.sensor.stated_channels
-        ]
+    for index, site in enumerate(sites):
+        fault = faults.get(site.station, SOUND)
+        place = *fault.listed_place(site), site.elevation_m
+        kept = [c for c in earlier.get(site.station, ()) if (c.code == CHANNEL) == bool(body_rate)]
+        if body_rate:
+            channels = _three_components(site, body_rate) + kept
+        else:
+            response = None if fault.no_response else _response(seismometer(index))
+            channels = [*kept, _channel(CHANNEL, 0, -90, 1 / DELTA_S, response)]
+        for channel in channels:
+            channel.latitude, channel.longitude, channel.elevation = place
+            channel.start_date = opened
         stations.append(inventory.Station(site.station, *place, channels, start_date=opened))
     network = inventory.Network(NETWORK, stations, description=MARK)
     inventory.Inventory([network], source=MARK, created=opened).write(str(path), "STATIONXML")
 
 
-def write_quakeml(path: Path, earthquakes: Sequence[Earthquake]) -> None:
+def _three_components(site: Site, rate: float) -> list[Any]:
+    from obspy.core.inventory import InstrumentSensitivity, Response
+
+    gain = InstrumentSensitivity(COUNTS_PER_M_S, 0.1, "m/s", "count")
+    flat = Response(instrument_sensitivity=gain)
+    return [
+        _channel(channel_prefix(rate) + letter, azimuth_deg, dip_deg, rate, flat)
+        for letter, azimuth_deg, dip_deg in site.sensor.stated_channels
+    ]
+
+
+def _channel(code: str, azimuth_deg: float, dip_deg: float, rate: float, response: Any) -> Any:
+    from obspy.core.inventory import Channel
+
+    direction = {"azimuth": azimuth_deg, "dip": dip_deg}
+    return Channel(code, "", 0, 0, 0, depth=0, sample_rate=rate, response=response, **direction)
+
+
+def _response(model: Seismometer) -> Any:
+    from obspy.core.inventory import InstrumentSensitivity, PolesZerosResponseStage, Response
+
+    gain = model.counts_per_m_s, GAIN_HZ, "M/S", "COUNTS"
+    shape = "LAPLACE (RADIANS/SECOND)", GAIN_HZ, [0j, 0j], model.poles, model.normalisation
+    stage = PolesZerosResponseStage(1, *gain, *shape)
+    return Response(instrument_sensitivity=InstrumentSensitivity(*gain), response_stages=[stage])
+
+
+def write_quakeml(path: Path, earthquakes: Sequence[Origin], scale: str = "Mw") -> None:
     from obspy import UTCDateTime
     from obspy.core import event
 
@@ -67,7 +110,7 @@ def write_quakeml(path: Path, earthquakes: Sequence[Earthquake]) -> None:
             depth=round(1000 * earthquake.depth_km),
         )
         magnitude = event.Magnitude(
-            resource_id=f"{key}/magnitude", mag=earthquake.magnitude, magnitude_type="Mw"
+            resource_id=f"{key}/magnitude", mag=earthquake.magnitude, magnitude_type=scale
         )
         catalogue.append(event.Event(resource_id=key, origins=[origin], magnitudes=[magnitude]))
     catalogue.write(str(path), "QUAKEML")

@@ -20,10 +20,12 @@ from rfcat.formats.synthetic import NETWORK
 from rfcat.formats.tables import Record, read_table
 from rfcat.geography import COMPASS_CHANNELS, KM_PER_DEGREE, position
 from rfcat.simulation.settings import Parameters
+from rfcat.simulation.surface_settings import ArrayParameters
 
 MAX_STATIONS = 999
 MANTLE_VP, MANTLE_VS = 8.04, 4.48  # the top of ak135's, km/s
 
+_TRIAL_PLACES = 6
 _CRUST = ("moho_km", "vp_km_s", "vs_km_s")
 _COLUMNS = (
     *(
@@ -112,14 +114,19 @@ def sites_for(parameters: Parameters, layers: Layers | None) -> list[Site]:
             return _listed(path, parameters, layers, sensor)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-    if not parameters.stations.isdecimal() or not 1 <= int(parameters.stations) <= MAX_STATIONS:
-        raise InputError(
-            f"Cannot set stations to {parameters.stations!r}: "
-            f"it must be a number from 1 to {MAX_STATIONS}, or a file."
-        )
     layers = layers or one_layer_crust(parameters.moho, parameters.vp, parameters.vs)
-    places = _square(int(parameters.stations), parameters)
+    places = _square(_count(parameters.stations), parameters)
     return [Site(f"S{n:02}", *place, layers, sensor=sensor) for n, place in enumerate(places, 1)]
+
+
+def array_for(parameters: ArrayParameters) -> list[Site]:
+    """The stations of a table, or a number of them scattered over the region."""
+    usual = Parameters(stations=parameters.stations)
+    if Path(parameters.stations).expanduser().is_file():
+        return sites_for(usual, None)
+    layers = one_layer_crust(usual.moho, usual.vp, usual.vs)
+    places = _scattered(_count(parameters.stations), parameters)
+    return [Site(f"S{n:03}", *place, layers) for n, place in enumerate(places, 1)]
 
 
 def require_distinct(sites: Sequence[Site]) -> None:
@@ -128,6 +135,28 @@ def require_distinct(sites: Sequence[Site]) -> None:
     code, count = Counter(site.station for site in sites).most_common(1)[0]
     if count > 1:
         raise InputError(f"The station {code} is listed {count} times; give each its own code.")
+
+
+def _count(stations: str) -> int:
+    if not stations.isdecimal() or not 1 <= int(stations) <= MAX_STATIONS:
+        raise InputError(
+            f"Cannot set stations to {stations!r}: "
+            f"it must be a number from 1 to {MAX_STATIONS}, or a file."
+        )
+    return int(stations)
+
+
+def _scattered(count: int, parameters: ArrayParameters) -> list[tuple[float, float]]:
+    """Irregular, but without clumps: each is the loneliest of a few random places."""
+    west, east, south, north = parameters.region
+    random = np.random.default_rng([parameters.seed, 5])
+    trials = random.uniform((south, west), (north, east), (count, _TRIAL_PLACES, 2))
+    scale = np.array([1, math.cos(math.radians((south + north) / 2))])
+    places = trials[:, 0].copy()
+    for n in range(1, count):
+        apart = np.linalg.norm((trials[n, :, None] - places[:n]) * scale, axis=-1)
+        places[n] = trials[n, apart.min(axis=1).argmax()]
+    return [position(*place) for place in places.round(4).tolist()]
 
 
 def _square(count: int, parameters: Parameters) -> list[tuple[float, float]]:

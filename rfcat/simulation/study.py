@@ -1,99 +1,132 @@
 """Fill a folder with a simulated study: records, credit, truth and a recipe."""
 
-import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from rfcat import earth_models
 from rfcat import parameters as schemas
 from rfcat.compute.layers import Layers
-from rfcat.errors import InputError
-from rfcat.formats.synthetic import MARK, NETWORK, is_synthetic
+from rfcat.errors import InputError, unknown
 from rfcat.progress import track
-from rfcat.recipe import RECIPE_FILE
 from rfcat.simulation import body_waves, files
-from rfcat.simulation.earthquakes import Earthquake, draw_earthquakes
+from rfcat.simulation.earthquakes import draw_earthquakes
+from rfcat.simulation.field import VelocityField, VelocityFunction
+from rfcat.simulation.folder import Folder, Simulation
 from rfcat.simulation.settings import Parameters
-from rfcat.simulation.sites import Site, require_distinct, sites_for
+from rfcat.simulation.sites import Site, array_for, require_distinct, sites_for
+from rfcat.simulation.surface_settings import (
+    ArrayParameters,
+    CorrelationParameters,
+    NoiseParameters,
+    RayleighParameters,
+)
+from rfcat.simulation.surface_study import simulate_surface_waves
 from rfcat.simulation.truth import write_truth
-from rfcat.sources import CREDIT_FILE
 from rfcat.travel_times import arrival
 
 PathLike = str | os.PathLike[str]
+Field = VelocityField | VelocityFunction | PathLike
 
-SOURCES = {"stations": "stations.xml", "events": "events.xml", "waveforms": "waveforms"}
-TRUTH = "truth"
-
-
-@dataclass(frozen=True)
-class Simulation:
-    """What was simulated, and where its files are."""
-
-    folder: Path
-    sites: Sequence[Site]
-    earthquakes: Sequence[Earthquake]
-
-    @property
-    def recipe(self) -> Path:
-        return self.folder / RECIPE_FILE
-
-    @property
-    def sources(self) -> dict[str, Path]:
-        """The file or folder for each kind of `rfcat ingest`."""
-        return {kind: self.folder / name for kind, name in SOURCES.items()}
+#: The settings of each kind of record.
+KINDS: dict[str, type] = {
+    "body": Parameters,
+    "correlations": CorrelationParameters,
+    "noise": NoiseParameters,
+    "rayleigh": RayleighParameters,
+}
+_CRUST = {"moho", "vp", "vs"}
+_PATTERN = {"pattern", "size", "amplitude"}
+_LAYOUT = {"stations", "region", "latitude", "longitude", "spacing"}
 
 
 def simulate(
     folder: PathLike,
     model: Layers | PathLike | None = None,
     *,
+    kind: str = "body",
+    field: Field | None = None,
     settings: Mapping[str, Any] | None = None,
     progress: bool = False,
     **more_settings: Any,
 ) -> Simulation:
-    """Write miniSEED, StationXML and QuakeML of a known Earth, with the truth and a recipe.
+    """Write ordinary records of a known Earth, with the truth and a recipe.
 
-    `model` is a model, its file or a built-in name. Without one, the crust is one layer with the
-    settings `moho`, `vp` and `vs`. `Parameters` lists the settings.
+    Body waves rise through `model`: a model, its file or a built-in name. Without one, the crust
+    is one layer with the settings `moho`, `vp` and `vs`. Surface waves cross `field`: a
+    `VelocityField`, its file, or a function of period, latitude and longitude. Without one, it is a
+    continental curve times `pattern`. `KINDS` has the settings of each kind.
+
+    Unless stations are asked for, those of any other kind of record in the folder are used.
     """
+    if kind not in KINDS:
+        raise unknown("kind", kind, KINDS)
     given = {**(settings or {}), **more_settings}
-    parameters = schemas.parse(Parameters, given, Path.cwd())
-    if model is not None and (unused := sorted(given.keys() & {"moho", "vp", "vs"})):
-        raise InputError(f"Give either a model or {', '.join(unused)}: a model has its own crust.")
-    layers = None if model is None else earth_models.find(model)
-    return simulate_sites(folder, sites_for(parameters, layers), parameters, progress)
+    if given.keys() & {"size", "amplitude"} and field is None:
+        given.setdefault("pattern", "checkerboard")
+    parameters: Any = schemas.parse(KINDS[kind], given, Path.cwd())
+    for name, earth, own in (("model", model, _CRUST), ("field", field, _PATTERN)):
+        if earth is not None and (unused := sorted(given.keys() & own)):
+            raise InputError(f"Give either a {name} or {', '.join(unused)}: a {name} has its own.")
+    if model is not None and kind != "body":
+        raise InputError(f"A model is for body waves; give the kind {kind} a field instead.")
+
+    place = Folder(Path(folder), kind)
+    shared = place.shared_sites() if place.others and not given.keys() & _LAYOUT else None
+    if kind != "body":
+        return simulate_sites(folder, shared or array_for(parameters), parameters, progress, field)
+    sites = sites_for(parameters, None if model is None else earth_models.find(model))
+    if shared:
+        crust = {"layers": sites[0].layers} if model is not None or given.keys() & _CRUST else {}
+        sites = [replace(site, sensor=sites[0].sensor, **crust) for site in shared]  # type: ignore[arg-type]
+    return simulate_sites(folder, sites, parameters, progress, field)
 
 
 def simulate_sites(
     folder: PathLike,
     sites: Sequence[Site],
-    parameters: Parameters | None = None,
+    parameters: Parameters | ArrayParameters | None = None,
     progress: bool = False,
+    field: Field | None = None,
 ) -> Simulation:
     """As `simulate`, for stations that bring their own positions, layers and sensors.
 
-    An earlier simulation in the folder is replaced, but for its recipe, which may have been edited.
+    The class of `parameters` says which kind to write. An earlier simulation of that kind in the
+    folder is replaced, but for its recipe, which may have been edited.
     """
     parameters = parameters or Parameters()
     require_distinct(sites)
+    (kind,) = (name for name, schema in KINDS.items() if isinstance(parameters, schema))
+    place = Folder(Path(folder), kind)
+    if isinstance(parameters, Parameters):
+        if field is not None:
+            raise InputError("A field is for surface waves; choose their kind, or give a model.")
+        return _simulate_body_waves(place, sites, parameters, progress)
+    if isinstance(field, str | os.PathLike):
+        field = VelocityField.read(Path(field).expanduser())
+    return simulate_surface_waves(place, sites, parameters, field, progress)
+
+
+def _simulate_body_waves(
+    folder: Folder, sites: Sequence[Site], parameters: Parameters, progress: bool
+) -> Simulation:
     _require_arrivals(sites, parameters)
-    made = Simulation(Path(folder).expanduser(), sites, draw_earthquakes(sites, parameters))
-    _prepare(made.folder)
-    (made.folder / CREDIT_FILE).write_text(_credit(parameters), encoding="utf-8")
-    files.write_stationxml(made.sources["stations"], sites, parameters.sampling_rate)
-    files.write_quakeml(made.sources["events"], made.earthquakes)
-    write_truth(made.folder / TRUTH, sites)
+    earthquakes = draw_earthquakes(sites, parameters)
+    made = Simulation(folder.path, sites, earthquakes)
+    folder.prepare(sites)
+    folder.write_credit(parameters)
+    counts = parameters.p_events, parameters.s_events
+    folder.write_recipe(["hk", "hv"] if all(counts) else ["hk"] if counts[0] else ["srf"])
+    faults, rate = folder.shared_faults() or {}, parameters.sampling_rate
+    files.write_stationxml(made.sources["stations"], sites, faults, rate, bool(folder.others))
+    files.write_quakeml(made.sources["events"], earthquakes)
+    write_truth(folder.truth, sites)
     for site in track(sites, "simulate", len(sites), progress):
-        for earthquake in made.earthquakes:
-            path = (
-                made.sources["waveforms"] / f"{site.id}.{earthquake.name}.{earthquake.phase}.mseed"
-            )
+        for earthquake in earthquakes:
+            path = folder.records() / f"{site.id}.{earthquake.name}.{earthquake.phase}.mseed"
             files.write_miniseed(path, body_waves.record(site, earthquake, parameters))
-    if not made.recipe.exists():
-        made.recipe.write_text(_recipe(parameters), encoding="utf-8")
     return made
 
 
@@ -111,36 +144,3 @@ def _require_arrivals(sites: Sequence[Site], parameters: Parameters) -> None:
                     f"{speed:g} km/s under {site.station}; use a shallower model, or raise "
                     f"{phase.lower()}_distance."
                 )
-
-
-def _prepare(folder: Path) -> None:
-    """Make room. Only what a simulation wrote is ever removed or overwritten."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file; name a folder to simulate into.")
-    folders = [folder / SOURCES["waveforms"], folder / TRUTH]
-    names = (CREDIT_FILE, SOURCES["stations"], SOURCES["events"])
-    present = [folder / name for name in names if (folder / name).exists()]
-    present += [path for inner in folders for path in inner.glob("[!.]*")]
-    for path in present:
-        if not (path.is_file() and (not path.stat().st_size or is_synthetic(path))):
-            raise InputError(f"{path} is not from a simulation; simulate into another folder.")
-    for inner in folders:
-        inner.mkdir(parents=True, exist_ok=True)
-        for earlier in inner.glob(f"{NETWORK}.*"):
-            earlier.unlink()
-
-
-def _credit(parameters: Parameters) -> str:
-    usual, given = (schemas.record(values, Path()) for values in (Parameters(), parameters))
-    given["stations"] = Path(parameters.stations).name
-    changed = ", ".join(f"{key} = {value}" for key, value in given.items() if value != usual[key])
-    note = json.dumps(f"{MARK}, with {changed or 'the default settings'}.", ensure_ascii=False)
-    return f'name = "simulation"\norigin = "synthetic"\nnote = {note}\n'
-
-
-def _recipe(parameters: Parameters) -> str:
-    parts = [f'title = "Simulation"\ndescription = "{MARK}. The answers are in {TRUTH}/."\n']
-    parts += [f'[[source]]\nkind = "{kind}"\npath = "{name}"\n' for kind, name in SOURCES.items()]
-    counts = parameters.p_events, parameters.s_events
-    steps = ["hk", "hv"] if all(counts) else ["hk"] if parameters.p_events else ["srf"]
-    return "\n".join(parts + [f'[[step]]\nname = "{step}"\n' for step in steps])

@@ -21,9 +21,13 @@ def write_truth(folder: Path, sites: Sequence[Site]) -> None:
     rows = [_row(site) for site in sites]
     for site, row in zip(sites, rows, strict=True):
         write_model(folder / row["model"], site.layers, "csv", MARK)
-    with (folder / "stations.csv").open("w", newline="", encoding="utf-8") as file:
+    write_table(folder / "stations.csv", list(rows[0]), rows)
+
+
+def write_table(path: Path, columns: Sequence[str], rows: Sequence[Row]) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
         file.write(f"# {MARK}\n")
-        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer = csv.DictWriter(file, columns, lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
 

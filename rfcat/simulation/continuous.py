@@ -1,0 +1,210 @@
+"""Days of ambient noise on the vertical, as miniSEED in an SDS archive.
+
+At each frequency the stations' spectra are Gaussian, with the coherence of a diffuse field as their
+covariance. The mean correlation of any pair is thus the one that `correlations` writes.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, linalg
+
+from rfcat import times
+from rfcat.compute.signal import Floats
+from rfcat.errors import InputError
+from rfcat.formats.seismograms import Seismogram
+from rfcat.progress import track
+from rfcat.simulation import files, rayleigh
+from rfcat.simulation.diffuse import coherence, excesses
+from rfcat.simulation.earthquakes import DAY_S, FIRST_DAY, Origin
+from rfcat.simulation.medium import Medium
+from rfcat.simulation.seismometers import DELTA_S
+from rfcat.simulation.surface_settings import NoiseParameters, RayleighParameters
+from rfcat.simulation.survey import Survey, passband
+from rfcat.simulation.truth import write_table
+
+DAY_SAMPLES = round(DAY_S / DELTA_S)
+RMS_M_S = 3e-7
+#: The microseisms: period in s, and amplitude over that of the rest of the band.
+MICROSEISMS = ((7.0, 3.0), (15.0, 1.0))
+#: White noise at every period, as a share of the rms.
+FLOOR = 0.01
+#: Neighbouring frequencies that share a covariance. It echoes, faintly, at lags near 3 hours.
+BLOCK = 8
+#: Spectra of this many station-days are made together, in 0.2 MB each.
+BATCH = 2000
+GLITCH_OVER_RMS = 1000.0
+GAPS_S = (600, 10_800)
+
+_FREQUENCIES_HZ = fft.rfftfreq(DAY_SAMPLES, DELTA_S)
+
+
+@dataclass(frozen=True)
+class Mishaps:
+    """Glitches and gaps are by day and station index: a sample, or a first and a last one."""
+
+    earthquakes: Sequence[Origin]
+    glitches: dict[tuple[int, int], int]
+    gaps: dict[tuple[int, int], tuple[int, int]]
+
+
+def draw_mishaps(medium: Medium, parameters: NoiseParameters) -> Mishaps:
+    random = np.random.default_rng([parameters.seed, 3])
+    count = len(medium.sites)
+
+    def station_days(name: str, wanted: int) -> list[tuple[int, int]]:
+        if wanted > (total := count * parameters.days):
+            raise InputError(f"Cannot set {name} to {wanted}: there are {total} station-days.")
+        return [divmod(int(pick), count) for pick in random.choice(total, wanted, replace=False)]
+
+    def gap() -> tuple[int, int]:
+        length = round(random.integers(*GAPS_S) / DELTA_S)
+        first = int(random.integers(60, DAY_SAMPLES - length - 60))
+        return first, first + length - 1
+
+    spiked = station_days("glitches", parameters.glitches)
+    glitches = {key: int(random.integers(DAY_SAMPLES)) for key in spiked}
+    gaps = {key: gap() for key in station_days("gaps", parameters.gaps)}
+    days = random.integers(parameters.days, size=parameters.earthquakes)
+    moments = FIRST_DAY + DAY_S * np.sort(days + random.uniform(0.05, 0.8, days.size))
+    return Mishaps(
+        rayleigh.draw_origins(random, medium, moments, RayleighParameters()), glitches, gaps
+    )
+
+
+class DiffuseField:
+    """Draws days of ground velocity. A day depends on the seed, and not on the other days."""
+
+    def __init__(self, medium: Medium, parameters: NoiseParameters) -> None:
+        self.medium, self.seed = medium, parameters.seed
+        self.excess = excesses(medium.sites, parameters)
+        self.pairs = np.tril_indices(len(medium.sites), -1)
+        self.times_s = medium.pair_times_s[:, *self.pairs]
+        strength = passband(_FREQUENCIES_HZ, parameters.band)
+        self.live = np.flatnonzero(strength)
+        self.frequencies_hz = _FREQUENCIES_HZ[self.live]
+        self.strength = strength[self.live] * _microseisms(self.frequencies_hz)
+        self.strength *= RMS_M_S * DAY_SAMPLES / (2 * np.linalg.norm(self.strength))
+        self.own_power = max(parameters.noise**2, self._least_own_power())
+
+    def spectra(self, days: Sequence[int]) -> NDArray[np.complex64]:
+        """By day, station and live frequency."""
+        spectra = np.empty((len(days), len(self.medium.sites), self.live.size), np.complex64)
+        for white, day in zip(spectra, days, strict=True):
+            random = np.random.default_rng([self.seed, 4, day])
+            random.standard_normal(dtype=np.float32, out=white.view(np.float32))
+        for first in range(0, self.live.size, BLOCK):
+            block = slice(first, first + BLOCK)
+            factor = self._factor(self.frequencies_hz[block].mean())
+            spectra[..., block] = factor @ (spectra[..., block] * self.strength[block])
+        return spectra
+
+    def _covariance(self, frequency_hz: float) -> np.ndarray:
+        """The lower triangle of the mean of U·Uᴴ, without the stations' own noise."""
+        radians = 2 * np.pi * frequency_hz * self.medium.at(self.times_s, 1 / frequency_hz)
+        values = coherence(radians, self.excess[self.pairs]).conj()
+        values = values if values.imag.any() else values.real
+        matrix = np.eye(len(self.excess), dtype=values.dtype)
+        matrix[self.pairs] = values
+        return matrix
+
+    def _least_own_power(self) -> float:
+        """Ray theory's coherence is a covariance only with this much added on its diagonal."""
+        trials_hz = np.geomspace(*self.frequencies_hz[[0, -1]], 40)
+        lowest = min(linalg.eigvalsh(self._covariance(trial))[0] for trial in trials_hz)
+        return float(max(-1.1 * lowest, 1e-6))
+
+    def _factor(self, frequency_hz: float) -> np.ndarray:
+        matrix, power = self._covariance(frequency_hz), self.own_power
+        while True:
+            np.fill_diagonal(matrix, 1 + power)
+            try:
+                return np.asarray(linalg.cholesky(matrix, lower=True, check_finite=False))
+            except linalg.LinAlgError:
+                power *= 1.2
+
+
+def _microseisms(frequencies_hz: Floats) -> Floats:
+    peaks = [
+        size * np.exp(-((np.log(frequencies_hz * period_s) / 0.3) ** 2))
+        for period_s, size in MICROSEISMS
+    ]
+    return np.asarray(1 + np.sum(peaks, axis=0))
+
+
+def station_days(
+    survey: Survey, mishaps: Mishaps, parameters: NoiseParameters
+) -> Iterator[list[Seismogram]]:
+    """The unbroken pieces of each station's record of each day."""
+    field = DiffuseField(survey.medium, parameters)
+    together = max(BATCH // len(survey.sites), 1)
+    for first in range(0, parameters.days, together):
+        days = range(first, min(first + together, parameters.days))
+        for day, spectra in zip(days, field.spectra(days), strict=True):
+            waves = _earthquake_waves(survey.medium, mishaps.earthquakes, day)
+            for index, site in enumerate(survey.sites):
+                random = site.random(parameters.seed, day)
+                motion = FLOOR * RMS_M_S * random.standard_normal(DAY_SAMPLES)
+                for sample, wave in waves:
+                    motion[sample : sample + wave.shape[1]] += wave[index, : DAY_SAMPLES - sample]
+                spectrum = fft.rfft(motion)
+                spectrum[field.live] += spectra[index]
+                counts = fft.irfft(spectrum * survey.transfer(index, _FREQUENCIES_HZ))
+                yield _pieces(survey, mishaps, day, index, counts)
+
+
+def _earthquake_waves(
+    medium: Medium, origins: Sequence[Origin], day: int
+) -> list[tuple[int, Floats]]:
+    """The first sample of each of a day's earthquakes, and its waves."""
+    start, band_s = FIRST_DAY + day * DAY_S, RayleighParameters().band
+    return [
+        (
+            round((rayleigh.record_start(origin) - start) / DELTA_S),
+            rayleigh.ground_velocity(medium, origin, band_s),
+        )
+        for origin in origins
+        if start <= origin.time < start + DAY_S
+    ]
+
+
+def _pieces(
+    survey: Survey, mishaps: Mishaps, day: int, index: int, counts: Floats
+) -> list[Seismogram]:
+    start = FIRST_DAY + day * DAY_S
+    if (day, index) in mishaps.glitches:
+        counts[mishaps.glitches[day, index]] += GLITCH_OVER_RMS * counts.std()
+    if (day, index) not in mishaps.gaps:
+        return [survey.seismogram(index, start, counts)]
+    first, last = mishaps.gaps[day, index]
+    after = survey.seismogram(index, start + (last + 1) * DELTA_S, counts[last + 1 :])
+    return [survey.seismogram(index, start, counts[:first]), after]
+
+
+def write_noise(
+    folder: Path, survey: Survey, mishaps: Mishaps, parameters: NoiseParameters, progress: bool
+) -> None:
+    total = parameters.days * len(survey.sites)
+    for pieces in track(station_days(survey, mishaps, parameters), "simulate", total, progress):
+        one, date = pieces[0], datetime.fromtimestamp(pieces[0].start, UTC)
+        inner = folder / f"{date:%Y}" / one.network / one.station / f"{one.channel}.D"
+        inner.mkdir(parents=True, exist_ok=True)
+        name = f"{one.network}.{one.station}.{one.location}.{one.channel}.D.{date:%Y.%j}"
+        files.write_miniseed(inner / name, pieces, whole_counts=True)
+
+
+def write_mishaps(path: Path, survey: Survey, mishaps: Mishaps) -> None:
+    spikes = {key: (sample, sample) for key, sample in mishaps.glitches.items()}
+    rows = [
+        {"what": "earthquake", "start_time": times.to_text(one.time)} for one in mishaps.earthquakes
+    ]
+    for what, spans in (("glitch", spikes), ("gap", mishaps.gaps)):
+        for (day, index), span in sorted(spans.items()):
+            start, end = (times.to_text(FIRST_DAY + day * DAY_S + n * DELTA_S) for n in span)
+            station = survey.sites[index].station
+            rows.append({"what": what, "station": station, "start_time": start, "end_time": end})
+    write_table(path, ["what", "station", "start_time", "end_time"], rows)

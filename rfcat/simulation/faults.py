@@ -1,0 +1,90 @@
+"""What is wrong with a station, or with what its metadata say."""
+
+import csv
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+from rfcat.compute.reflectivity import Complexes
+from rfcat.compute.signal import Floats
+from rfcat.errors import InputError, unknown
+from rfcat.formats.synthetic import MARK, NETWORK
+from rfcat.geography import KM_PER_DEGREE
+from rfcat.simulation.sites import Site
+from rfcat.simulation.sphere import destination
+from rfcat.simulation.surface_settings import ArrayParameters
+from rfcat.simulation.truth import write_table
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A station is listed `misplaced_km` from where it stands, towards `misplaced_azimuth_deg`.
+
+    A positive clock error makes waves seem late, and a positive phase error makes them seem early.
+    """
+
+    misplaced_km: float = 0.0
+    misplaced_azimuth_deg: float = 0.0
+    clock_error_s: float = 0.0
+    phase_error_deg: float = 0.0
+    reversed_polarity: bool = False
+    no_response: bool = False
+
+    def listed_place(self, site: Site) -> tuple[float, float]:
+        place = site.latitude, site.longitude
+        if not self.misplaced_km:
+            return place
+        return destination(place, self.misplaced_km / KM_PER_DEGREE, self.misplaced_azimuth_deg)
+
+    def spectrum(self, frequencies_hz: Floats) -> Complexes:
+        """What the fault multiplies a record's spectrum by."""
+        cycles = self.phase_error_deg / 360 + self.reversed_polarity / 2
+        return np.exp(2j * np.pi * (cycles - frequencies_hz * self.clock_error_s))
+
+
+SOUND = Fault()
+Faults = Mapping[str, Fault]  # by station code; a sound station is absent
+
+
+def faults_for(parameters: ArrayParameters, sites: Sequence[Site]) -> Faults:
+    asked = {
+        "misplaced_km": parameters.misplaced,
+        "misplaced_azimuth_deg": dict.fromkeys(parameters.misplaced, parameters.misplaced_azimuth),
+        "clock_error_s": parameters.clock_error,
+        "phase_error_deg": parameters.phase_error,
+        "reversed_polarity": dict.fromkeys(parameters.reversed_polarity, True),
+        "no_response": dict.fromkeys(parameters.no_response, True),
+    }
+    codes = [site.station for site in sites]
+    found: dict[str, Fault] = {}
+    for name, values in asked.items():
+        for station, value in values.items():
+            if (code := station.removeprefix(f"{NETWORK}.")) not in codes:
+                raise unknown("station", station, codes)
+            found[code] = Fault(**asdict(found.get(code, SOUND)) | {name: value})
+    return found
+
+
+def write_faults(path: Path, faults: Faults) -> None:
+    rows = [{"station": code, **asdict(fault)} for code, fault in sorted(faults.items())]
+    write_table(path, ["station", *asdict(SOUND)], rows)
+
+
+def read_faults(path: Path) -> Faults:
+    """What `write_faults` wrote, if it did."""
+    lines = path.read_text(encoding="utf-8").splitlines() if path.is_file() else []
+    try:
+        return {
+            row["station"]: Fault(
+                **{
+                    field.name: text == "True" if field.type is bool else float(text)  # type: ignore[arg-type]
+                    for field in fields(Fault)
+                    for text in [row[field.name]]
+                }
+            )
+            for row in csv.DictReader(line for line in lines if MARK not in line)
+        }
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"{path} has been changed; simulate into another folder.") from None

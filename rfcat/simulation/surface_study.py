@@ -1,0 +1,91 @@
+"""Fill a folder with one kind of surface-wave record, its truth and a recipe."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from rfcat.errors import InputError
+from rfcat.simulation import continuous, files, rayleigh
+from rfcat.simulation.correlations import write_correlations
+from rfcat.simulation.earthquakes import Origin
+from rfcat.simulation.faults import faults_for, write_faults
+from rfcat.simulation.field import VelocityField, VelocityFunction, checkerboard
+from rfcat.simulation.folder import STATIONS, Folder, Simulation
+from rfcat.simulation.medium import Medium, region_around
+from rfcat.simulation.sites import Site
+from rfcat.simulation.surface_settings import (
+    ArrayParameters,
+    CorrelationParameters,
+    NoiseParameters,
+    RayleighParameters,
+)
+from rfcat.simulation.survey import Survey
+from rfcat.simulation.truth import write_truth
+
+_TO_MAPS = ("ftan", "station-qc", "tomography", "eikonal")
+STEPS = {"correlations": _TO_MAPS, "noise": ("correlate", *_TO_MAPS), "rayleigh": ("earthquake",)}
+#: A checkerboard's grid has this many nodes to a square, and at least one in 0.1°.
+NODES_A_SQUARE = 20
+
+
+def simulate_surface_waves(
+    folder: Folder,
+    sites: Sequence[Site],
+    parameters: ArrayParameters,
+    field: VelocityField | VelocityFunction | None,
+    progress: bool,
+) -> Simulation:
+    survey = _survey(folder, sites, parameters, field)
+    origins: Sequence[Origin] = ()
+    if isinstance(parameters, RayleighParameters):
+        origins = rayleigh.draw_earthquakes(survey.medium, parameters)
+        _begin(folder, survey, parameters)
+        files.write_quakeml(folder.path / "rayleigh.xml", origins, "Ms")
+        write = partial(rayleigh.write_rayleigh, folder.records(), survey, origins, parameters)
+    elif isinstance(parameters, NoiseParameters):
+        mishaps = continuous.draw_mishaps(survey.medium, parameters)
+        origins = mishaps.earthquakes
+        _begin(folder, survey, parameters)
+        continuous.write_mishaps(folder.truth / "mishaps.csv", survey, mishaps)
+        write = partial(continuous.write_noise, folder.records(), survey, mishaps, parameters)
+    else:
+        assert isinstance(parameters, CorrelationParameters)
+        if len(sites) < 2:
+            raise InputError("A correlation takes two stations; set stations to 2 or more.")
+        _begin(folder, survey, parameters)
+        write = partial(write_correlations, folder.records(), survey, parameters)
+    write(progress)
+    return Simulation(folder.path, sites, origins, folder.kind, survey.medium)
+
+
+def _survey(
+    folder: Folder,
+    sites: Sequence[Site],
+    parameters: ArrayParameters,
+    field: VelocityField | VelocityFunction | None,
+) -> Survey:
+    faults = faults_for(parameters, sites)
+    if (shared := folder.shared_faults()) is not None:
+        folder.require_same("faults", shared, faults or shared)
+        faults = shared
+    if field is None:
+        amplitude = parameters.amplitude if parameters.pattern == "checkerboard" else 0.0
+        step_deg = min(parameters.size / NODES_A_SQUARE, 0.1)
+        pattern = checkerboard(parameters.size, amplitude)
+        field = VelocityField.of(pattern, region_around(sites), step_deg)
+    elif not isinstance(field, VelocityField):
+        field = VelocityField.of(field, region_around(sites))
+    return Survey(Medium(field, sites, parameters.rays == "bent"), faults)
+
+
+def _begin(folder: Folder, survey: Survey, parameters: ArrayParameters) -> None:
+    """Write all but the records."""
+    folder.prepare(survey.sites)
+    folder.write_credit(parameters)
+    folder.write_recipe(STEPS[folder.kind])
+    if not folder.others:
+        write_truth(folder.truth, survey.sites)
+    write_faults(folder.truth / "faults.csv", survey.faults)
+    survey.medium.field.write(folder.truth / f"{folder.kind}.nc")
+    files.write_stationxml(
+        folder.path / STATIONS, survey.sites, survey.faults, None, bool(folder.others)
+    )
