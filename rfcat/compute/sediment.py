@@ -1,8 +1,6 @@
-"""A slow layer at the surface: finding it, and taking its effect out of P receiver functions.
+"""A slow layer at the surface, and how its effect is taken out of P receiver functions.
 
-The resonance filter and the delays of the Moho's phases are those of Yu et al. (2015). The layer
-itself comes from a fit to the first seconds of the traces, which assumes none of its velocities
-and still works where its arrivals merge into one pulse.
+The resonance filter and the delays of the Moho's phases are those of Yu et al. (2015).
 """
 
 import math
@@ -17,16 +15,13 @@ from rfcat.compute.layers import Layers
 from rfcat.compute.phases import vertical_slowness
 from rfcat.compute.signal import Floats
 
-WINDOW_S = (-1.0, 8.0)  # in which the layer's arrivals are looked for
-SAMPLES_PER_PULSE = 4  # in 1/a seconds
+WINDOW_S = (-1.0, 8.0)  # in which the layer's own arrivals are looked for
 BASEMENT_VP_VS = math.sqrt(3)
 
-#: The layers tried: the seconds that S takes to cross, Vs in km/s, and Vp/Vs.
-TRIALS = np.geomspace(0.1, 4.0, 64), np.geomspace(0.25, 2.8, 12), np.geomspace(1.6, 6.0, 12)
-TRIAL_TOLERANCE = 1e-2  # of the forward model: the slowest layers ring for many minutes
-N_REFINED = 5  # of the best trials
+# These two are in units of 1/a seconds, the width of a pulse.
+LATE_PEAK = 0.4  # a bare crust has its main peak at 0
+BASELINE = 4.0  # the σ of the running mean that counts as baseline
 
-LATE_PEAK = 0.4  # in units of 1/a; a bare crust has its first peak at 0
 RINGING = 0.25  # the depth of a trough in the autocorrelation
 
 
@@ -38,15 +33,15 @@ class Sediment:
     vp: float
     vs: float
     basement_vp: float
-    fit_percent: float  # what it explains of the energy that a direct pulse alone leaves
+    gain: float = 1.0  # the size of the traces, over that of the layer's response
 
     @property
     def layers(self) -> Layers:
-        return _over_basement(self.thickness_km, self.vp, self.vs, self.basement_vp)
+        return over_basement(self.thickness_km, self.vp, self.vs, self.basement_vp)
 
     @property
     def reflections(self) -> tuple[float, float]:
-        """The strengths of the echoes of P and of S from the layer's base."""
+        """The strengths of the echoes of P and of S from the layer's base; the second is r₀."""
         layers = self.layers
         impedances = layers.density * np.array([layers.vp, layers.vs])
         p, s = np.diff(impedances).ravel() / impedances.sum(axis=1)
@@ -60,9 +55,9 @@ class Sediment:
 
 def symptom(gather: Gather, gauss: float) -> str | None:
     """What suggests sediment in radial traces, if anything. It takes no search."""
-    times_s = np.arange(*WINDOW_S, gather.delta_s)
+    times_s = np.arange(*WINDOW_S, gather.delta_s, dtype=float)
     mean = gather.at(times_s).mean(axis=0)
-    if mean.max() <= max(-mean.min(), 0):
+    if mean.max() <= -mean.min() / 2:  # upside down, which is another fault
         return None
     if (peak_s := times_s[mean.argmax()]) > LATE_PEAK / gauss:
         return f"the main peak is {peak_s:.1f} s late"
@@ -71,66 +66,16 @@ def symptom(gather: Gather, gauss: float) -> str | None:
     return None
 
 
-def fit(gather: Gather, gauss: float, basement_vp: float) -> Sediment:
-    """The layer that best explains the start of the mean radial trace, which is of unit peak."""
-    from scipy.optimize import least_squares
-
-    delta_s = 1 / (SAMPLES_PER_PULSE * gauss)
-    times_s = np.arange(*WINDOW_S, delta_s)
-    mean = gather.at(times_s).mean(axis=0)
-
-    def layer(logarithms: Floats) -> tuple[Floats, Floats, Floats]:
-        crossing_s, vs, vp_vs = np.exp(logarithms)
-        vp = np.minimum(vs * vp_vs, basement_vp)
-        vs = np.minimum(vs, vp / TRIALS[2][0])
-        return crossing_s * vs, vp, vs
-
-    def residuals(logarithms: Floats, tolerance: float = 1e-4) -> Floats:
-        return -mean + receiver_functions(
-            _over_basement(*layer(logarithms), basement_vp),
-            gather.ray_parameters.mean(),
-            gauss=gauss,
-            start_s=WINDOW_S[0],
-            delta_s=delta_s,
-            n_samples=times_s.size,
-            tolerance=tolerance,
-        )
-
-    trials = np.log(np.reshape(np.meshgrid(*TRIALS), (3, -1)))
-    bounds = trials.min(axis=1), trials.max(axis=1)
-    starts = (residuals(trials, TRIAL_TOLERANCE) ** 2).sum(axis=1).argsort()[:N_REFINED]
-    refined = [
-        least_squares(residuals, start, bounds=bounds, diff_step=1e-3, max_nfev=30)
-        for start in trials.T[starts]
-    ]
-    best = min(refined, key=lambda solution: solution.cost)
-
-    pulse = np.exp(-((gauss * times_s) ** 2))
-    bare = mean - pulse * (pulse @ mean) / (pulse @ pulse)
-    explained = 1 - (best.fun @ best.fun) / (bare @ bare) if bare.any() else 0.0
-    thickness_km, vp, vs = map(float, layer(best.x))
-    return Sediment(thickness_km, vp, vs, basement_vp, 100 * float(explained))
-
-
-def resonance(gather: Gather, sediment: Sediment) -> float:
-    """r₀ of Yu et al.: the traces' autocorrelation at the two-way time of S, negated.
-
-    It is measured, because attenuation leaves it below the layer's reflection coefficient.
-    """
-    echoes = gather.advanced(-2 * sediment.crossing_s(gather.ray_parameters)[1])
-    return float(np.clip(-(gather.traces * echoes).sum() / (gather.traces**2).sum(), 0, 1))
-
-
-def stripped(gather: Gather, sediment: Sediment, gauss: float, r0: float) -> Floats:
+def stripped(gather: Gather, sediment: Sediment, gauss: float) -> Floats:
     """Traces as if recorded on the basement, for Ps, PpPs and PpSs: (phase, trace, sample).
 
-    The filter 1 + r₀ exp(−iωΔt) ends the ringing of S, and the layer's own arrivals are taken away.
+    The layer's own response is taken away, and the filter 1 + r₀ exp(−iωΔt) ends the ringing of S.
     Each phase is then advanced by its time in the layer. The echo of P makes Ps and PpPs doublets,
     strong then weak and weak then strong, which would draw the two together; so each is summed
     over its doublet, which centres it.
     """
     p_s, s_s = sediment.crossing_s(gather.ray_parameters)
-    p_echo, s_echo = sediment.reflections
+    p_echo, r0 = sediment.reflections
     own = receiver_functions(
         sediment.layers,
         gather.ray_parameters,
@@ -139,23 +84,37 @@ def stripped(gather: Gather, sediment: Sediment, gauss: float, r0: float) -> Flo
         delta_s=gather.delta_s,
         n_samples=gather.traces.shape[1],
     )
-
-    def filtered(traces: Floats, strength: float) -> Floats:
-        return traces + strength * replace(gather, traces=traces).advanced(-2 * s_s)
-
-    deep = replace(gather, traces=filtered(gather.traces, r0) - filtered(own, s_echo))
+    ringing = replace(gather, traces=gather.traces - sediment.gain * own)
+    filtered = ringing.traces + r0 * ringing.advanced(-2 * s_s)
+    deep = replace(gather, traces=levelled(filtered, gather.delta_s, gauss))
     early, late = deep.advanced(s_s - p_s), deep.advanced(s_s + p_s)
     doublets = np.array([early + p_echo * late, late + p_echo * early]) / (1 + p_echo**2)
     return np.array([*doublets, deep.advanced(2 * s_s)])
 
 
-def _over_basement(
+def levelled(traces: Floats, delta_s: float, gauss: float) -> Floats:
+    """Traces less their baseline, without a shift in time.
+
+    Band-limited records leave a broad trough around a strong pulse. The resonance filter nearly
+    doubles it, and the Moho's Ps would sink in it.
+    """
+    from scipy.ndimage import gaussian_filter1d
+
+    return np.asarray(traces - gaussian_filter1d(traces, BASELINE / gauss / delta_s))
+
+
+def gardner_density(vp: Floats) -> Floats:
+    """g/cm³ from km/s, by Gardner's rule. The crust's rule is far too light for sediment."""
+    return 1.74 * vp**0.25
+
+
+def over_basement(
     thickness_km: ArrayLike, vp: ArrayLike, vs: ArrayLike, basement_vp: float
 ) -> Layers:
-    """One model or a batch. Density is Gardner's: the crust's rule is too light for sediment."""
+    """The layer on a half-space: one model or a batch."""
 
     def column(top: ArrayLike, bottom: float) -> Floats:
         return np.stack(np.broadcast_arrays(top, bottom), axis=-1)
 
     p, s = column(vp, basement_vp), column(vs, basement_vp / BASEMENT_VP_VS)
-    return Layers.of(column(thickness_km, 0.0), p, s, density=1.74 * p**0.25)
+    return Layers.of(column(thickness_km, 0.0), p, s, gardner_density(p))

@@ -12,7 +12,6 @@ import numpy as np
 
 from rfcat.arrays import Array
 from rfcat.catalog.reader import Reader
-from rfcat.compute.gather import Gather
 from rfcat.compute.hk import stack
 from rfcat.compute.maxima import Maximum, maxima
 from rfcat.compute.phases import delays
@@ -21,17 +20,16 @@ from rfcat.errors import InputError
 from rfcat.geography import Sector
 from rfcat.parameters import setting
 from rfcat.results import Inputs, Rejection, Result, Row
-from rfcat.steps import _estimates, _hk_sediment, _priors, _traces
+from rfcat.steps import _priors, _traces
 from rfcat.steps._estimates import Group
 from rfcat.steps._hk_maxima import add_maxima, judge
-from rfcat.steps._hk_sediment import Cover
+from rfcat.steps._hk_traces import Prepared, prepared
 
 VERSION = 2
 AFTER = ("select",)
 
 MAX_NODES = 2_000_000
 MAX_DRAWN_NODES = 250_000_000  # a gigabyte of bootstrap surfaces
-BEFORE_S, BEYOND_S = 3.0, 10.0  # around the Moho's phases: the direct pulse, and sediment's delays
 
 
 @dataclass(frozen=True)
@@ -70,9 +68,12 @@ class Parameters:
     sediment_fit: float = setting(
         50.0, "Least share of the first 8 s that such a layer must explain, percent", most=100
     )
+    sediment_weights: tuple[float, float, float] = setting(
+        (0.5, 0.4, 0.1), "The weights where sediment is found, under which Ps is weak", least=0
+    )
 
     def __post_init__(self) -> None:
-        if not self.gauss or not any(self.weights):
+        if not self.gauss or not any(self.weights) or not any(self.sediment_weights):
             raise InputError("H–κ needs a Gaussian width, and a weight above zero.")
         nodes = (np.ptp(self.moho) / self.moho_step) * (np.ptp(self.vp_vs) / self.vp_vs_step)
         if nodes > MAX_NODES or nodes * self.bootstrap > MAX_DRAWN_NODES:
@@ -104,73 +105,55 @@ def compute(station: str, inputs: Inputs, parameters: Parameters) -> Result:
     for gauss, sector, traces in _traces.groups(inputs["traces"], parameters.sectors):
         group = Group(station, inputs["site"], gauss, sector)
         try:
-            _estimate(result, group, traces, inputs["selections"], prior, parameters)
+            ready = prepared(traces, inputs["selections"], parameters)
+            _estimate(result, group, ready, prior, parameters)
         except Rejection as why:
             result.reject(str(group), why, station)
     return result
 
 
 def _estimate(
-    result: Result,
-    group: Group,
-    traces: list[Row],
-    selections: list[Row],
-    prior: _priors.Prior,
-    parameters: Parameters,
+    result: Result, group: Group, traces: Prepared, prior: _priors.Prior, parameters: Parameters
 ) -> None:
-    traces, set_aside = _traces.chosen(traces, selections, parameters.traces, parameters.min_traces)
-    gather, cover = _prepared(traces, parameters)
-    surface, found = _search(gather, cover, parameters)
-    best, category, verdict = judge(found, len(traces), prior.prior_moho_km, parameters)
-    cut_short = _cut_short(traces, best, parameters)
+    surface, found = _search(traces, parameters)
+    best, category, verdict = judge(found, len(traces.rows), prior.prior_moho_km, parameters)
+    cut_short = _cut_short(traces.rows, best, parameters)
     estimate = group.add_estimate(
         result,
         "hk",
         best.vp_vs,
         best.vp_vs_err,
-        [verdict, set_aside, cut_short, group.other_width(parameters.gauss), cover.note],
+        [verdict, *traces.notes, cut_short, group.other_width(parameters.gauss)],
         moho_km=best.thickness_km,
         moho_err_km=best.thickness_err_km,
-        sediment_km=cover.thickness_km or None,
+        sediment_km=traces.sediment_km or None,
         category=category,
-        n_traces=len(traces),
+        n_traces=len(traces.rows),
     )
     keys = {"station_id": group.station, "estimate_id": estimate}
     stacked = result.add(
         "hk_stacks", **keys, **prior._asdict(), assumed_vp_km_s=parameters.vp, array_id=surface
     )
     add_maxima(result, stacked, found, best)
-    if cover.layer:
-        result.add("hk_sediments", **keys, **cover.columns(gather.ray_parameters.mean()))
+    if traces.details:
+        result.add("hk_sediments", **keys, **traces.details)
     result.note(group.summary(estimate, parameters.gauss))
 
 
-def _prepared(traces: list[Row], parameters: Parameters) -> tuple[Gather, Cover]:
-    thicknesses, ratios = parameters.axes
-    latest_s = 2 * thicknesses[-1] * ratios[-1] / parameters.vp
-    gather = _estimates.gather(traces, -BEFORE_S, latest_s + BEYOND_S)
-    if (flattest := gather.ray_parameters.max()) * parameters.vp >= 1:
-        raise Rejection("ray parameter too large for Vp", f"{flattest:g} s/km", "vp")
-    if parameters.sediment:
-        return gather, _hk_sediment.removed(gather, traces, parameters.vp, parameters.sediment_fit)
-    return gather, _hk_sediment.ignored(gather, traces)
-
-
-def _search(gather: Gather, cover: Cover, parameters: Parameters) -> tuple[Array, list[Maximum]]:
+def _search(traces: Prepared, parameters: Parameters) -> tuple[Array, list[Maximum]]:
     """The surface and its maxima, over the depth of the Moho below the top of any sediment."""
     depths, ratios = parameters.axes
-    if depths[0] <= cover.thickness_km:
-        detail = f"{cover.thickness_km:.1f} km"
-        raise Rejection("sediment reaches the depths searched", detail, "moho")
+    gather = traces.gather
+    weights = parameters.sediment_weights if traces.sediment_km else parameters.weights
     stacked = stack(
-        cover.traces,
+        traces.samples,
         gather.start_s,
         gather.delta_s,
         gather.ray_parameters,
-        depths - cover.thickness_km,
+        depths - traces.sediment_km,
         ratios,
         vp=parameters.vp,
-        weights=tuple(np.divide(parameters.weights, sum(parameters.weights))),
+        weights=tuple(np.divide(weights, sum(weights))),
         semblance=parameters.semblance,
         n_bootstrap=parameters.bootstrap if len(gather.traces) > 1 else 0,
         seed=parameters.seed,

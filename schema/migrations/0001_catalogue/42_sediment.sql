@@ -7,7 +7,7 @@ CREATE TABLE hk_sediments (
     sediment_vs_km_s REAL NOT NULL CHECK (sediment_vs_km_s > 0),
     ps_delay_s       REAL NOT NULL CHECK (ps_delay_s > 0),
     two_way_s        REAL NOT NULL CHECK (two_way_s > 0),
-    resonance        REAL NOT NULL CHECK (resonance BETWEEN 0 AND 1),
+    resonance        REAL NOT NULL CHECK (resonance BETWEEN -1 AND 1),
     fit_percent      REAL NOT NULL CHECK (fit_percent <= 100)
 ) STRICT;
 CREATE INDEX hk_sediments_by_run ON hk_sediments (run_id);
