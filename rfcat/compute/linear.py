@@ -138,20 +138,24 @@ class _State:
 
 
 def sample_weights(
-    stacks: Sequence[Observed], early_share: float | None = None, split_s: float = 10.0
+    stacks: Sequence[Observed],
+    early_share: float | None = None,
+    split_s: float = 10.0,
+    by_deviation: bool = True,
 ) -> Floats:
     """A factor for each residual, in inverse proportion to the stack's deviation there.
 
     With `early_share` c, squares count c/N₁ before `split_s` and (1 − c)/N₂ after it (Chen and Niu
-    2013, equation 8). Stacks count alike, and together as one of `NOMINAL_DELTA_S`, so that a
-    smoothing means the same for any sampling and any number of stacks.
+    2013, equation 8). Each stack counts as one that is sampled at `NOMINAL_DELTA_S`, so that a
+    smoothing means the same at any width.
     """
     parts = []
     for stack in stacks:
-        squares, early = stack.deviation**-2.0, stack.times_s < split_s
+        squares = stack.deviation**-2.0 if by_deviation else np.ones(stack.data.size)
+        early = stack.times_s < split_s
         if early_share is not None and early.any() and not early.all():
             squares *= np.where(early, early_share / early.sum(), (1 - early_share) / sum(~early))
-        parts.append(squares / squares.mean() * stack.delta_s / NOMINAL_DELTA_S / len(stacks))
+        parts.append(squares / squares.mean() * stack.delta_s / NOMINAL_DELTA_S)
     return np.sqrt(np.concatenate(parts))
 
 

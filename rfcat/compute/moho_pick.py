@@ -19,7 +19,7 @@ class MohoRule:
     """The rise at a depth is the mean Vs over `span_km` below it, less that above it.
 
     It counts if it is `least_rise` km/s or more, and if Vs averages `mantle_vs` or more over the
-    second `span_km` below.
+    first or the second `span_km` below.
     """
 
     depths_km: tuple[float, float] = (10.0, 100.0)
@@ -35,7 +35,7 @@ class MohoRule:
         above, below, deeper = (means[shift * span :][: vs.size] for shift in range(3))
         rises, tops = below - above, cell_km * np.arange(vs.size)
         counts = (tops >= self.depths_km[0]) & (tops <= self.depths_km[1])
-        counts &= (deeper >= self.mantle_vs) & (rises >= self.least_rise)
+        counts &= (np.maximum(below, deeper) >= self.mantle_vs) & (rises >= self.least_rise)
         if not counts.any():
             return math.nan
         return cell_km * _middle(rises, int(np.argmax(np.where(counts, rises, 0))))

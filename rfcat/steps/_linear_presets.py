@@ -101,20 +101,21 @@ def perturbed(stacks: Stacks, start: Start, settings: LinearSettings) -> Outcome
     starts = layers.vs + perturbations(layers.tops_km, settings.starts, *sizes, settings.seed)
     problems = [problem(stacks, layers, start.moho_km, s, settings) for s in settings.smoothing]
     paths = [(own, own.solve(settings.iterations or 1, vs)) for own in problems for vs in starts]
-    if not (models := [_Model(own, path[-1]) for own, path in paths if path]):
+    models = {index: _Model(own, path[-1]) for index, (own, path) in enumerate(paths) if path}
+    if not models:
         raise _no_trace(stacks)
-    misfits = np.array(
-        [_Model(own, path[-1]).chi_squared if path else np.nan for own, path in paths]
-    )
-    limit = chi_squared_limit(stacks, settings.confidence)
-    passed = [model for model in models if model.chi_squared <= limit]
-    axes = {"smoothing": settings.smoothing, "start": range(len(starts))}
-    arrays = {"chi_squared": Array.on(misfits.reshape(-1, len(starts)), **axes)}
-    nearest = min(models, key=lambda model: model.chi_squared)
-    outcome = _outcome(passed or [nearest], len(paths), arrays)
-    if passed:
-        return replace(outcome, notes=[f"{len(passed)} of {len(paths)} starts pass χ²"])
-    figures = f"the least is {nearest.chi_squared:.2f} and the limit {limit:.2f}"
+    misfits = np.full(len(paths), np.nan)
+    misfits[list(models)] = [model.chi_squared for model in models.values()]
+    least, limit = np.nanmin(misfits), chi_squared_limit(stacks, settings.confidence)
+    if settings.rescale:  # a stack errs less than one trace, but no less than the standard error
+        limit *= np.clip(least, 1 / max(stack.n_traces for stack in stacks), 1)
+    kept = [models[index] for index in np.flatnonzero(misfits <= max(limit, least))]
+    by_start = misfits.reshape(-1, len(starts))
+    scan = Array.on(by_start, smoothing=settings.smoothing, start=range(len(starts)))
+    outcome = _outcome(kept, len(paths), {"scan": scan})
+    if least <= limit:
+        return replace(outcome, notes=[f"{len(kept)} of {len(paths)} starts pass χ²"])
+    figures = f"the least is {least:.2f} and the limit {limit:.2f}"
     return replace(outcome, failure=f"no start passes χ²: {figures}")
 
 
@@ -132,12 +133,13 @@ def problem(
     tops = layers.tops_km
     pinned = tops >= min(settings.pinned_below or np.inf, tops[-1]) - SLACK_KM
     pinned |= tops < settings.pinned_above - SLACK_KM
+    deep = tops >= moho_km + settings.mantle - SLACK_KM
     return Problem(
         stacks,
         layers,
-        sample_weights(stacks, settings.early_weight, settings.split),
+        sample_weights(stacks, settings.early_weight, settings.split, settings.by_deviation),
         smoothing * _smoothing_factors(layers, moho_km, settings),
-        np.where(pinned, settings.pin_weight, 0.0),
+        np.where(pinned, settings.pin_weight, settings.mantle_pin * deep),
         settings.density,
         settings.vs_range,
     )
@@ -160,20 +162,23 @@ def _smoothing_scan(stacks: Stacks, start: Start, settings: LinearSettings) -> l
     models = [_solved(own, count)[-1] for own in problems]
     if settings.stripping is None:
         return models
-    return [_solved(_stripped(model, start, settings), count)[-1] for model in models]
+    return [_solved(_stripped(m, start, settings), count, m.iterate.vs)[-1] for m in models]
 
 
 def _stripped(model: _Model, start: Start, settings: LinearSettings) -> Problem:
     """With the crust pinned as it was found, and the weight moved to the later segment."""
-    first, layers = model.problem, model.layers
-    crustal = layers.tops_km < start.moho_km - SLACK_KM
-    weights = sample_weights(first.stacks, settings.stripping, settings.split)
+    first = model.problem
+    crustal = first.layers.tops_km < start.moho_km - SLACK_KM
+    layers = first.model(np.where(crustal, model.iterate.vs, first.layers.vs))
+    weights = sample_weights(
+        first.stacks, settings.stripping, settings.split, settings.by_deviation
+    )
     pins = np.where(crustal, STRIPPED_PIN * settings.pin_weight, first.pins)
     return replace(first, layers=layers, weights=weights, pins=pins)
 
 
-def _solved(own: Problem, n_iterations: int) -> list[_Model]:
-    if not (path := own.solve(n_iterations)):
+def _solved(own: Problem, n_iterations: int, start_vs: Floats | None = None) -> list[_Model]:
+    if not (path := own.solve(n_iterations, start_vs)):
         raise _no_trace(own.stacks)
     return [_Model(own, iterate) for iterate in path]
 

@@ -43,6 +43,7 @@ class LinearSettings(InversionSettings):
         (), "Of the stacks, s/km; by default three if preconditioned, else the traces' mean",
         above=0, most=0.12, rising=True,
     )  # fmt: skip
+    by_deviation: bool = setting(True, "Divide residuals by the stack's deviation")
     early_weight: float | None = _open("Share of the fit before `split`", least=0, most=1)
     split: float = setting(10.0, "Time between conversions and multiples, s", above=0)
 
@@ -71,6 +72,7 @@ class LinearSettings(InversionSettings):
     pinned_below: float | None = _open("Depth from which Vs keeps its start, km", above=0)
     pinned_above: float = setting(0.0, "And down to which, as under known sediment, km", least=0)
     pin_weight: float = setting(1.0, "Weight of those pins", least=0)
+    mantle_pin: float = setting(0.2, "Weight that holds Vs under the thin layers", least=0)
     iterations: int | None = _open("The most that are made", least=1, most=1000)
 
     layers: tuple[int, ...] = setting(
@@ -88,9 +90,10 @@ class LinearSettings(InversionSettings):
     cubic: Range = setting((0.5, 1.0), "perturbed: sizes of the cubic, km/s", least=0, most=2)
     random: Range = setting((0.1, 0.2), "perturbed: deviations by layer, km/s", least=0, most=1)
     confidence: float = setting(0.95, "perturbed: level of the χ² test", above=0, most=0.9999)
+    rescale: bool = setting(True, "perturbed: shrink the deviation to the best start's misfit")
     seed: int = setting(0, "perturbed: seed of the starts", least=0)
 
-    moho_reach: float = setting(12.0, "How far from the start's the Moho is sought, km", above=0)
+    moho_reach: float = setting(20.0, "How far from the start's the Moho is sought, km", above=0)
     wide_moho: Range = setting(
         (15.0, 85.0), "Where it is sought without H–κ, km", least=5, most=120, rising=True
     )

@@ -8,7 +8,7 @@ import numpy as np
 from rfcat import earth_models, layered
 from rfcat.catalog.reader import Reader
 from rfcat.compute.grid_search import moho_km
-from rfcat.compute.layers import Layers
+from rfcat.compute.layers import LEAST_VP_VS, Layers
 from rfcat.compute.misfit import Observed, misfit
 from rfcat.compute.starting_models import Start, joined
 from rfcat.errors import unknown
@@ -113,7 +113,7 @@ def _mantle(inputs: Inputs, moho: float, settings: LinearSettings, notes: list[s
         vs, vp = found["vs_km_s"], found.get("vp_km_s", np.nan)
         if vs >= settings.moho_vs:
             notes.append(f"mantle Vs {vs:.2f} km/s from {rows[0]['model']}")
-            return Mantle(vs, vp / vs if vp > vs else None)
+            return Mantle(vs, vp / vs if vp > LEAST_VP_VS * vs else None)
         notes.append(f"{rows[0]['model']} has no mantle at {depth_km:.0f} km here")
     earth = _built_in_mantle(settings)
     return Mantle(float(earth.vs[earth.index_at(depth_km)]))

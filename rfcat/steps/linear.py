@@ -54,6 +54,8 @@ def compute(station: str, inputs: Inputs, parameters: Parameters) -> Result:
     solution = _solution(
         outcome, start, _linear_start.moho_range(inputs, start, settings), settings
     )
+    if abs(solution.picks.get("moho_km", start.moho_km) - start.moho_km) > settings.moho_span:
+        notes.append(f"far from the start's Moho of {start.moho_km:.1f} km; try again with `moho`")
     found = stacks, solution, settings, [*outcome.notes, *notes], settings.preset
     _inversion.add_inversion(result, station, METHOD, inputs, *found)
     return result
@@ -87,6 +89,7 @@ def _solution(
         {} if math.isnan(moho) else {"moho_km": moho, "moho_err_km": error},
         outcome.n_models,
         on_bound=["Moho"] * at_edge + ["Vs"] * outcome.at_limit,
-        doubt=outcome.failure or doubt,
+        doubt=doubt,
+        failure=outcome.failure,
         arrays=outcome.arrays | {"start": Array.on(start.layers.vs, top_km=start.layers.tops_km)},
     )
