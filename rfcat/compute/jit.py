@@ -1,9 +1,14 @@
 """How every kernel is compiled."""
 
+import inspect
+import sys
+import zlib
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar, cast
+from functools import cache
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+import numba.extending
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -18,5 +23,25 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
     A kernel releases the GIL and starts no threads of its own, so that stations can run side by
     side. It divides by zero as NumPy does and checks no index: its caller checks and allocates.
     """
+    function.__qualname__ += _borrowed(function)
     compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=FAST_MATH)
     return cast("Callable[Arguments, Result]", compiler(function))
+
+
+def _borrowed(function: Any) -> str:
+    """A mark of the other modules whose kernels this one may call, for the name of its cache.
+
+    Numba compiles those in, but notices a change only in the kernel's own file.
+    """
+    kernels = (value for value in function.__globals__.values() if numba.extending.is_jitted(value))
+    marks = {
+        f"{_checksum(other.__module__)}{other.py_func.__qualname__}"
+        for other in kernels
+        if other.__module__ != function.__module__
+    }
+    return f"_{zlib.crc32(str(sorted(marks)).encode()):08x}" if marks else ""
+
+
+@cache
+def _checksum(module: str) -> int:
+    return zlib.crc32(inspect.getsource(sys.modules[module]).encode())
