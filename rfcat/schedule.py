@@ -31,6 +31,8 @@ class Schedule:
         """The wanted steps and labels with all that they need, earlier ones first."""
         done: dict[tuple[str, str], None] = {}
         steps = {step for step, _ in wanted}
+        while more := {name for step in steps for name in self._after(step)} - steps:
+            steps |= more
 
         def visit(step: str, labels: Sequence[str], above: tuple[str, ...]) -> None:
             if step in above:

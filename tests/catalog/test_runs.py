@@ -17,6 +17,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from rfcat import Catalog, InputError, RfcatError
 from rfcat.arrays import Array
+from rfcat.schedule import Schedule
 
 QUICK = {"bootstrap": 10, "moho": "25,50"}
 
@@ -243,3 +244,9 @@ def test_arrays_survive_storage(values):
     assert again.id == array.id
     for axis, expected in zip(again.axes, axes.values(), strict=True):
         np.testing.assert_array_equal(axis.values, expected)
+
+
+def test_a_step_follows_one_that_only_a_later_step_needs(two):
+    with two.reader() as reader:
+        ordered = Schedule(reader, two.plugins).ordered([("hk", "default"), ("hv", "default")])
+    assert [step for step, _ in ordered] == ["rf", "srf", "select", "hk", "hv"]
