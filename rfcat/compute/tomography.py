@@ -6,8 +6,8 @@ The unknowns m are relative changes of slowness at the nodes that paths touch. T
 
 where G is the rays' lengths in cells, d the delays in units of the time to cross one cell, S a
 Gaussian average and H = exp(−paths through the cell / few_paths). So α has no unit, and means the
-same on any grid. Unless it is given, it is the value that makes the data most likely (Akaike's
-Bayesian criterion), which follows the noise and the number of paths.
+same on any grid. Unless it is given, it is twice the value that makes the data most likely
+(Akaike's Bayesian criterion), and so follows the noise and the number of paths.
 
     grid = MapGrid.around(longitudes, latitudes)
     rays = trace_rays(grid, longitudes, latitudes, first, second, distances_km)
@@ -30,8 +30,13 @@ from rfcat.compute.map_grid import RADIUS_KM, MapGrid, unit_vectors
 from rfcat.compute.rays import Rays
 from rfcat.compute.signal import Floats
 
-#: The range in which α is looked for.
+#: The range in which the likeliest α is looked for.
 SMOOTHING_RANGE = (0.5, 200.0)
+#: A prior on it, within a factor of e of this, decides where there is only a handful of paths.
+USUAL_SMOOTHING = 3.0
+#: The criterion takes errors as independent, but paths share those of their stations. Doubling its
+#: α costs little where they are independent, and keeps shared ones out of the map.
+CAUTION = 2.0
 #: H never falls below this, so that every node is determined.
 _LEAST_DAMPING = 1e-3
 
@@ -42,8 +47,8 @@ class Regularisation:
 
     smoothing: float | None = None
     smoothing_km: float | None = None
-    damping: float = 1.0
-    few_paths: float = 3.0
+    damping: float = 0.3
+    few_paths: float = 5.0
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,7 @@ def fit_map(rays: Rays, times_s: Floats, regularisation: Regularisation | None =
     penalty = _penalty(rays, nodes, width_km, chosen)
     reference, delays = _delays(rays, times_s)
     system = _System(_normal_matrix(rays, nodes), penalty, _projected(rays, delays)[nodes], delays)
-    smoothing = chosen.smoothing or system.likeliest_smoothing()
+    smoothing = chosen.smoothing or CAUTION * system.likeliest_smoothing()
     factor, model, misfit = system.solve(smoothing)
     return MapFit(
         rays=rays,
@@ -131,7 +136,8 @@ class _System:
         def criterion(log_smoothing: float) -> float:
             factor, model, misfit = self.solve(math.exp(log_smoothing))
             volume = float(np.log(factor.diagonal()).sum()) - len(model) * log_smoothing
-            return len(self.delays) * math.log(misfit) + 2 * volume
+            prior = (log_smoothing - math.log(USUAL_SMOOTHING)) ** 2
+            return len(self.delays) * math.log(misfit) + 2 * volume + prior
 
         best = minimize_scalar(criterion, bounds=np.log(SMOOTHING_RANGE), options={"xatol": 0.15})
         return float(f"{math.exp(best.x):.2g}")

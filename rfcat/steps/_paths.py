@@ -1,6 +1,6 @@
 """The accepted measurements of one kind and period, as paths between stations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +42,20 @@ class Paths:
             second=np.array([index[row["station2_id"]] for row in rows], dtype=np.intp),
             distances_km=distances,
             times_s=distances / np.array([row["velocity_km_s"] for row in rows], dtype=float),
+        )
+
+    def averaged(self) -> "Paths":
+        """One path for each pair, with the mean slowness of its measurements and the first's id."""
+        pairs = self.first * len(self.stations) + self.second
+        _, firsts, groups = np.unique(pairs, return_index=True, return_inverse=True)
+        slowness = np.bincount(groups, self.times_s / self.distances_km) / np.bincount(groups)
+        return replace(
+            self,
+            ids=self.ids[firsts],
+            first=self.first[firsts],
+            second=self.second[firsts],
+            distances_km=self.distances_km[firsts],
+            times_s=self.distances_km[firsts] * slowness,
         )
 
 

@@ -1,0 +1,217 @@
+"""Maps of phase and group velocity from straight rays (Barmin, Ritzwoller and Levshin 2001).
+
+Makes one map for each kind and period, with uncertainties, resolution lengths, path density and a
+checkerboard test. Paths that a first map fits badly are dropped, and the map is made again.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rfcat.arrays import Array, Axis
+from rfcat.catalog.reader import Reader
+from rfcat.compute.map_grid import MapGrid
+from rfcat.compute.signal import Floats
+from rfcat.parameters import setting
+from rfcat.results import Inputs, Rejection, Result, Row
+from rfcat.steps import _paths
+from rfcat.steps._paths import Paths
+from rfcat.steps._velocity_maps import add_map
+
+if TYPE_CHECKING:
+    from rfcat.compute.rays import Rays
+    from rfcat.compute.tomography import MapFit
+
+VERSION = 1
+AFTER = ()
+BY_STATION = False
+
+#: The solver holds two square matrices of this size, which take 2.3 GB.
+MOST_NODES = 12_000
+CHECKERBOARD_CELLS, CHECKERBOARD_PERCENT = 4, 5.0
+#: A residual below this share of the period is no outlier, however well the other paths fit.
+HARMLESS_PERIODS = 0.05
+#: Fewer paths than this do not tell an outlier from structure.
+FEWEST_FOR_OUTLIERS = 20
+
+
+@dataclass(frozen=True)
+class Parameters:
+    spacing_deg: float | None = setting(
+        None,
+        "Spacing of the nodes, degrees; by default 0.5, halved until the array is 8 cells across",
+        least=1e-5,
+        most=30,
+    )
+    smoothing: float | None = setting(
+        None, "Weight of smoothing and damping, often 2 to 20; by default from the data", least=0.01
+    )
+    smoothing_km: float | None = setting(
+        None, "σ of the Gaussian smoothing, km; by default the spacing of the nodes", above=0
+    )
+    damping: float = setting(0.3, "Damping where there is no path, relative to smoothing", least=0)
+    few_paths: float = setting(5.0, "Paths through a cell that cut its damping to 1/e", above=0)
+    outlier_deviations: float | None = setting(
+        3.0, "Drop residuals beyond this many robust standard deviations; none keeps all", least=1
+    )
+    min_paths: int = setting(5, "Fewest paths that make a map", least=2)
+    checkerboard_deg: float | None = setting(
+        None, "Side of a square of the checkerboard, degrees; by default 4 cells", above=0
+    )
+    seed: int = setting(0, "Seed of the checkerboard's noise", least=0)
+
+
+def scopes(catalog: Reader) -> list[str]:
+    return _paths.scopes(catalog)
+
+
+def load(catalog: Reader, scope: str, parameters: Parameters) -> Inputs:
+    return _paths.load(catalog, scope)
+
+
+def compute(scope: str, inputs: Inputs, parameters: Parameters) -> Result:
+    result = Result()
+    try:
+        _map(scope, Paths.of(inputs).averaged(), parameters, result)
+    except Rejection as why:
+        result.reject(scope, why)
+    return result
+
+
+def _map(scope: str, paths: Paths, parameters: Parameters, result: Result) -> None:
+    from rfcat.compute.resolution import appraise
+
+    kind, period_s = _paths.kind_and_period(scope)
+    rays = _rays(paths, parameters)
+    fit = _fit(rays, paths.times_s, parameters)
+    kept = _without_outliers(scope, paths, fit, parameters, result)
+    if not kept.all():
+        fit = _fit(rays.subset(kept), paths.times_s[kept], parameters)
+    appraisal, density = appraise(fit), fit.rays.density()
+    checkerboard = _checkerboard(fit, density > 0, parameters)
+    add_map(
+        result,
+        "tomography",
+        kind,
+        period_s,
+        rays.grid,
+        np.where(density > 0, fit.velocities_km_s, np.nan).round(5),
+        appraisal.errors_km_s.round(6),
+        appraisal.resolutions_km.round(3),
+        density,
+    )
+    result.add(
+        "tomography_fits",
+        kind=kind,
+        period_s=period_s,
+        n_paths=kept.sum(),
+        n_outliers=(~kept).sum(),
+        spacing_deg=rays.grid.spacing_deg,
+        smoothing=fit.smoothing,
+        smoothing_km=round(fit.smoothing_km, 3),
+        reference_km_s=round(fit.reference_km_s, 5),
+        paths_array_id=_ends(paths, kept),
+        **_residuals(fit, paths.times_s[kept]),
+        **checkerboard,
+    )
+
+
+def _rays(paths: Paths, parameters: Parameters) -> Rays:
+    from rfcat.compute.rays import trace_rays
+    from rfcat.compute.tomography import touched_nodes
+
+    if len(paths.ids) < parameters.min_paths:
+        detail = f"{len(paths.ids)} between stations with positions, and a map takes "
+        raise Rejection("too few paths", f"{detail}{parameters.min_paths}", "min_paths")
+    grid = MapGrid.around(paths.longitudes, paths.latitudes, parameters.spacing_deg)
+    too_fine = Rejection(
+        "grid too fine",
+        f"at {grid.spacing_deg:g}° the map would have more than {MOST_NODES:,} nodes",
+        "spacing_deg",
+    )
+    if grid.size > 100 * MOST_NODES:
+        raise too_fine
+    ends = paths.longitudes, paths.latitudes, paths.first, paths.second
+    rays = trace_rays(grid, *ends, paths.distances_km)
+    if len(touched_nodes(rays)) > MOST_NODES:
+        raise too_fine
+    return rays
+
+
+def _fit(rays: Rays, times_s: Floats, parameters: Parameters) -> MapFit:
+    from rfcat.compute.tomography import Regularisation, fit_map
+
+    regularisation = Regularisation(
+        parameters.smoothing, parameters.smoothing_km, parameters.damping, parameters.few_paths
+    )
+    fit = fit_map(rays, times_s, regularisation)
+    if fit.velocities_km_s.min() <= 0:
+        detail = f"a smoothing of {fit.smoothing:g} is too weak for these paths"
+        raise Rejection("negative velocities", detail, "smoothing")
+    return fit
+
+
+def _without_outliers(
+    scope: str, paths: Paths, fit: MapFit, parameters: Parameters, result: Result
+) -> NDArray[np.bool_]:
+    """Which paths stay. The others are rejected."""
+    from rfcat.compute.tomography import robust_deviation
+
+    residuals_s = paths.times_s - fit.rays.times_s(fit.velocities_km_s)
+    residuals_s -= np.median(residuals_s)
+    if parameters.outlier_deviations is None or len(residuals_s) < FEWEST_FOR_OUTLIERS:
+        return np.ones(len(residuals_s), dtype=bool)
+    limit_s = max(
+        parameters.outlier_deviations * robust_deviation(residuals_s),
+        HARMLESS_PERIODS * _paths.kind_and_period(scope)[1],
+    )
+    kept = np.abs(residuals_s) <= limit_s
+    for path in np.flatnonzero(~kept):
+        one, two = (paths.stations[end[path]].lstrip(".") for end in (paths.first, paths.second))
+        detail = f"{residuals_s[path]:+.3g} s from the first map, beyond ±{limit_s:.3g} s"
+        why = Rejection("travel time is an outlier", detail, "outlier_deviations")
+        result.reject(f"{one}–{two}, {scope}", why)
+    return kept
+
+
+def _ends(paths: Paths, kept: NDArray[np.bool_]) -> Array:
+    places = np.column_stack([paths.longitudes, paths.latitudes])
+    ends = np.hstack([places[paths.first[kept]], places[paths.second[kept]]])
+    return Array(ends, Axis("path", len(ends)), Axis("coordinate", 4))
+
+
+def _residuals(fit: MapFit, times_s: Floats) -> Row:
+    before_s = times_s - fit.rays.distances_km / fit.reference_km_s
+    residuals_s = np.array([before_s, times_s - fit.rays.times_s(fit.velocities_km_s)])
+    rms_s = np.sqrt(np.mean(residuals_s**2, axis=1)).round(5)
+    return {
+        "rms_before_s": rms_s[0],
+        "rms_after_s": rms_s[1],
+        "residuals_array_id": Array(residuals_s, Axis("stage", 2), Axis("path", len(times_s))),
+    }
+
+
+def _checkerboard(fit: MapFit, covered: NDArray[np.bool_], parameters: Parameters) -> Row:
+    from rfcat.compute.resolution import checkerboard, recovered
+
+    grid = fit.rays.grid
+    size_deg = parameters.checkerboard_deg or CHECKERBOARD_CELLS * grid.spacing_deg
+    if size_deg < 2 * grid.spacing_deg:
+        detail = f"squares of {size_deg:g}° need two cells of {grid.spacing_deg:g}°"
+        raise Rejection("checkerboard too fine", detail, "checkerboard_deg")
+    given = CHECKERBOARD_PERCENT * checkerboard(grid, size_deg)
+    found = 100 * recovered(fit, given / 100, parameters.seed)
+    with np.errstate(invalid="ignore", divide="ignore"):  # no correlation along a line of zeros
+        correlation = np.corrcoef(given[covered], found[covered])[0, 1]
+    boards = np.reshape([given, np.where(covered, found, np.nan)], (2, *grid.shape))
+    return {
+        "checkerboard_deg": size_deg,
+        "checkerboard_correlation": correlation.round(4),
+        "checkerboard_array_id": Array.on(
+            boards, stage=[0, 1], latitude=grid.latitudes, longitude=grid.longitudes
+        ),
+    }
