@@ -11,7 +11,7 @@ from rfcat.compute.signal import Floats
 # How far a path is expected to lie from the reference, each as a deviation of the logarithm.
 _SPEED = 0.04  # all velocities together
 _THICKNESS = 0.35  # all depths together, which stretches the curve along the period axis
-_SHAPE = 0.015  # what neither explains, at the longest period; it grows towards shorter ones
+_SHAPE = 0.007  # what neither explains, at the longest period; it grows towards shorter ones
 _STRETCHES = np.linspace(-0.8, 0.8, 17)
 _INDEPENDENT_PER_OCTAVE = 2.0
 
@@ -41,7 +41,7 @@ def whole_cycles(periods_s: Floats, cycles: Floats, distance_km: float, curve: R
     if not trials.size:
         return math.floor(1 - cycles.min())
     independent = 1 + _INDEPENDENT_PER_OCTAVE * math.log2(periods_s.max() / periods_s.min())
-    weights = periods_s / periods_s.max() * independent / (periods_s.size * _SHAPE**2)
+    weights = (periods_s / periods_s.max()) ** 3 * independent / (periods_s.size * _SHAPE**2)
     measured = np.log(distance_km / (periods_s * (cycles + trials[:, None])))
     family = np.log(curve.at(periods_s * np.exp(-_STRETCHES[:, None])))
     return int(trials[_misfits(measured, family, weights).argmin()])

@@ -21,7 +21,7 @@ Flags = NDArray[np.bool_]
 
 _SPACING = 0.08  # between filters, in log period
 _FURTHEST = 0.2  # of an instantaneous period from its filter's, likewise
-_STEEPEST = 2.5  # |d log U / d log T| beyond which the ridge has jumped to another arrival
+_STEEPEST = 1.5  # |d log U / d log T| beyond which the ridge has jumped to another arrival
 _FOLLOWED_SNR = 5.0  # phase is followed from filter to filter while they reach this
 _HIGHEST_SNR = 1e6
 
@@ -29,9 +29,9 @@ _HIGHEST_SNR = 1e6
 class Curves(NamedTuple):
     """Values at the periods asked for; NaN where there is no arrival.
 
-    `smooth` is false where the group time jumps, and `tied` where the phase cannot be followed
-    from the periods that chose its branch. `anchor_cycles` is the path's length in wavelengths at
-    the longest of those, and NaN if the reference covers none.
+    `smooth` is false at and beyond a jump of the group time, and `tied` where the phase cannot be
+    followed from the periods that chose its branch. `anchor_cycles` is the path's length in
+    wavelengths at the longest of those, and NaN if the reference covers none.
     """
 
     group_km_s: Floats
@@ -105,6 +105,7 @@ def measure(
     steps = np.abs(np.diff(times_s) / times_s[1:])
     smooth = arrived & (steps <= _STEEPEST * np.maximum(np.diff(np.log(rest.omega)), _SPACING))
     tied = _best_stretch(smooth, np.minimum(snr[1:], snr[:-1]))
+    smooth &= np.cumsum(~smooth) == np.cumsum(~smooth)[tied.argmax()]
     anchors = rest.omega[np.append(tied, False) | np.append(False, tied)]
     whole, anchor_cycles = _branch(2 * np.pi / anchors, cycles_at(anchors), distance_km, reference)
 

@@ -11,6 +11,7 @@ from rfcat.compute.signal import Floats
 _NOISE_SHARE = 0.2  # of a lag, the least that is kept for noise
 _NOISE_PERIODS = 16  # of the longest period, the most
 _HIGHEST = 2.0  # frequency kept, over that of the shortest period
+_RISE = 0.6  # of the earliest arrival time, over which the signal's window opens
 _SMOOTHING = 0.08
 _WATER_LEVEL = 0.003
 _OVERSAMPLING = 4
@@ -46,7 +47,7 @@ def split(
     n_noise = min(middle + 1 - stop, int(_NOISE_PERIODS * longest_s / delta_s))
     size = fft.next_fast_len(max(stop + int(4 * longest_s / delta_s), n_noise), real=True)
     times = delta_s * np.arange(stop)
-    signal_taper = ramp(times / early_s) * ramp((stop * delta_s - times) / longest_s)
+    signal_taper = ramp(times / (_RISE * early_s)) * ramp((stop * delta_s - times) / longest_s)
     noise_taper = ramp(5 - np.abs(np.linspace(-5, 5, n_noise)))
     noise_taper *= math.sqrt(size / (2 * noise_taper @ noise_taper))
 
@@ -83,13 +84,15 @@ def shift(lags: Lags, band_s: tuple[float, float], least_snr: float) -> tuple[fl
     cycles_short, cycles_long = (lags.omega * period / (2 * np.pi) for period in band_s)
     gain = ramp(4 * (1.25 - cycles_short)) * ramp(4 * (cycles_long - 0.75))
     gain *= flattening(np.abs(lags.signal).sum(axis=0))
-    forward, backward = filtered = lags.signal * gain
-    size = fft.next_fast_len(lags.omega.size)
-    peaks = np.abs(fft.ifft(filtered, size, norm="forward")).max(axis=1)
-    if (peaks <= least_snr * np.linalg.norm(lags.noise * gain, axis=1)).any():
+    size = fft.next_fast_len(2 * lags.omega.size)
+    analytic = fft.ifft(lags.signal * gain, size, norm="forward")
+    envelopes = np.abs(analytic)
+    if (envelopes.max(axis=1) <= least_snr * np.linalg.norm(lags.noise * gain, axis=1)).any():
         return None
 
-    size *= 2 * _OVERSAMPLING
+    # Weighted by their envelopes, the arrivals count for more than the noise around them.
+    forward, backward = fft.fft(analytic * envelopes)[:, : lags.omega.size]
+    size *= _OVERSAMPLING
     likeness = fft.irfft(forward * backward.conj(), size, norm="forward")
     best = int(likeness.argmax())
     before, peak, after = likeness.take([best - 1, best, best + 1], mode="wrap")

@@ -108,7 +108,7 @@ def _from_text(path: Path, encoding: str | None) -> Correlation:
     table = np.array(text._numbers_by_line(lines[filled[2] :], delimiter, filled[2] + 1))
     if table.shape[1] != 3:
         advice = "; if these are picks, use `rfcat ingest dispersion`" * (table.shape[1] == 4)
-        raise InputError(f"it has {table.shape[1]} columns, not {_TEXT_LAYOUT}{advice}")
+        raise InputError(f"it has {table.shape[1]} columns; it needs {_TEXT_LAYOUT}{advice}")
     if (faulty := np.flatnonzero(~np.isfinite(table).all(axis=1))).size:
         raise InputError(f"line {filled[2 + faulty[0]] + 1} lacks a number")
     times, forward, backward = table.T

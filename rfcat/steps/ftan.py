@@ -21,13 +21,13 @@ from rfcat.results import Inputs, Rejection, Result
 from rfcat.steps import _correlations, _reference_curve
 from rfcat.steps._correlations import Pair
 
-VERSION = 1
+VERSION = 2
 AFTER = ()
 BY_STATION = False  # a scope is the pairs that share their first station
 
 SAMPLES_PER_PERIOD = 3  # at least
 PERIODS_PER_LAG = 10  # likewise
-_MARGIN = 1.25  # filters reach this far beyond the periods
+_MARGIN = 1.4  # filters reach this far beyond the periods
 _ANCHOR_RATIO = 10  # and to this multiple of the shortest, for the branch's sake
 
 COARSE = Rejection("sampled too coarsely for the period", setting="periods")
@@ -60,12 +60,12 @@ class Parameters:
         None, "File of period (s) and phase velocity (km/s) that picks the cycle; else ak135's"
     )
     alpha: float = setting(20.0, "Narrowness of the filters at 1000 km; it goes as √r", above=0)
-    least_alpha: float = setting(8.0, "Narrowness on paths so short that it would be less", least=1)
+    least_alpha: float = setting(14.0, "Narrowness on paths too short to reach it", least=1)
     snr: float = setting(15.0, "Least ratio of the envelope's peak to later noise's rms", least=0)
     group_wavelengths: float = setting(3.0, "Shortest path for group velocity", least=1)
     phase_wavelengths: float = setting(2.0, "Shortest path for phase velocity", least=1)
     anchor: float = setting(
-        20.0, "Most wavelengths in the path at the longest period with signal, for phase", above=0
+        12.0, "Most wavelengths in the path at the longest period with signal, for phase", above=0
     )
     lag_snr: float = setting(6.0, "Least ratio in each lag for their shift to be kept", least=0)
 
