@@ -25,12 +25,14 @@ FIT_NOTE = (
     "r is the best model's correlation with the stack, coda the same after the direct pulse, and "
     "VR its variance reduction."
 )
-ROW_CM, TRACE_CM = 5.0, 1.7
+ROW_CM, TRACE_CM = 5.0, 2.0
 
 #: With other names for `category` and `label`, by which `select` would leave results out.
 RESULTS = """(SELECT source, method, preset, station, station_id, latitude, longitude, moho_km,
     moho_err_km, category = 3 AS unusable, fits, note, label AS run_label, best_model_id,
     mean_model_id, inversion_id, run_id FROM inversion_results)"""
+HK_CRUSTS = """(SELECT station_id, moho_km, category, label, run_id FROM crust
+    WHERE method = 'hk' AND sector IS NULL AND origin <> 'published')"""
 LAYERS = """SELECT station, method, label, model, top_km, vs_km_s, vs_err_km_s, layered_model_id,
     run_id FROM model_layers WHERE station_id = :station ORDER BY layered_model_id, top_km"""
 TRACES = "SELECT * FROM predicted_traces WHERE inversion_id = :key"
@@ -47,9 +49,7 @@ def draw(product: maps.Product) -> None:
     label = None if product.settings.label == DEFAULT_LABEL else product.settings.label
     wanted, lacking = "run_label = coalesce(:own, run_label)", "inversions of receiver functions"
     results = product.select(RESULTS, where=wanted, lacking=lacking, own=label)
-    crusts = product.select(
-        "crust", "station_id, moho_km", "method = 'hk' AND sector IS NULL AND origin <> 'published'"
-    )
+    crusts = product.select(HK_CRUSTS)
     stations, remark = chosen(results, product.settings)
     for station in stations:
         own = results[results["station_id"] == station].sort_values(["method", "run_label"])
@@ -149,7 +149,7 @@ def draw_traces(page: maps.Page, result: Any, traces: DataFrame, height_cm: floa
             for line, words in enumerate(described(row)):
                 place = {
                     "x": x[1],
-                    "y": offset + 0.72 * spacing,
+                    "y": offset + 0.8 * spacing,
                     "offset": f"-0.15c/{-0.28 * line}c",
                 }
                 graph.gmt.text(**place, text=maps.plain(words), font="7p", justify="MR")
@@ -176,8 +176,8 @@ def verdict(result: Any) -> str:
     return f"Moho {moho:.1f}{f' ± {error:.1f}' if error > 0 else ''} km"
 
 
-def described(row: dict[str, Any]) -> tuple[str, str]:
+def described(row: dict[str, Any]) -> list[str]:
     stack = f"a = {row['gauss']:g}, {row['ray_parameter_s_km']:.3f} s/km, n = {row['n_traces']}"
     fit = f"r {row['correlation']:.3f}, coda {row['coda_correlation']:.2f}"
-    name = f"{row['bin']}: " if isinstance(row["bin"], str) else ""
-    return name + stack, f"{fit}, VR {row['variance_reduction_percent']:.0f} %"
+    name = [row["bin"]] if isinstance(row["bin"], str) else []
+    return [*name, stack, f"{fit}, VR {row['variance_reduction_percent']:.0f} %"]

@@ -1,11 +1,15 @@
 """The public example, from local copies of its files. Its addresses are never contacted."""
 
+import itertools
+
 import pytest
 from support import DATA, ROOT, real_data
 
 from rfcat import Catalog
 from rfcat.plugins import Plugins
 from rfcat.recipe import Recipe
+
+pytestmark = pytest.mark.xdist_group("public")  # so that it is built once
 
 RECIPE = Recipe(ROOT / "examples/public")
 
@@ -31,11 +35,28 @@ def test_mean_differences_from_kea20(public):
 
 def test_mdj_goes_from_traces_to_comparison(public):
     rows = public.query("SELECT * FROM moho_comparison WHERE origin = 'computed'")
-    assert sorted(zip(rows.station, rows.model, strict=True)) == [
-        ("MDJ", "KEA20"),
-        ("MDJ", "LITHO1.0"),
-    ]
-    assert rows.moho_km[0] == pytest.approx(34.9, abs=1.0)
+    inversions = public.query("inversion_results")
+    assert set(inversions.method[inversions.fits == 1]) == {
+        "grid-search",
+        "linear",
+        "neighbourhood",
+    }
+    methods = {"hk", "grid-search", "linear", *inversions.method[inversions.category != 3]}
+    models = "KEA20", "LITHO1.0"
+    found = set(zip(rows.station, rows.method, rows.model, strict=True))
+    assert found == set(itertools.product(["MDJ"], methods, models))
+    hk_km = rows.moho_km[rows.method == "hk"].mean()
+    assert hk_km == pytest.approx(34.9, abs=1.0)
+    assert (inversions.moho_km - hk_km).abs().max() <= 3
+
+
+def test_the_multistep_recipe_runs_the_whole_chain(catalog, monkeypatch):
+    real_data("mdj-rf")
+    monkeypatch.setenv("RFCAT_DATA", str(DATA))
+    assert not any(report.failed for report in catalog.build(ROOT / "examples/multistep"))
+    results = catalog.query("inversion_results").set_index("method")
+    assert dict(results.n_kept) == {"grid-search": 1000, "linear": 360}
+    assert set(catalog.query("moho_comparison").method) == {"hk", "grid-search", "linear"}
 
 
 def test_each_compiled_row_credits_its_own_study(public):
