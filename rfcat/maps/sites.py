@@ -20,6 +20,8 @@ IDENTITY = "study, source, network, station, station_id, longitude, latitude, me
 ONE_VALUE = (
     "One value for each site and study: the mean over sectors and filters of its main method."
 )
+#: Between methods used at equally many sites, the one that assumes least comes first.
+PREFERRED = ("joint", "hv", "hk", "linear", "neighbourhood", "grid-search")
 _PLACED = "longitude NOTNULL AND latitude NOTNULL"
 _MOST_STUDIES_NAMED = 6
 
@@ -107,9 +109,10 @@ def by_site(
     rows = rows.assign(
         listed=rows["method"].map({name: rank for rank, name in enumerate(methods)}),
         rarity=-rows.groupby(["study", "method"])["site"].transform("nunique"),
+        preferred=rows["method"].map({name: rank for rank, name in enumerate(PREFERRED)}),
         partial=rows["sector"].notna(),
     )
-    preference = ["listed", "rarity", "method", "partial"]
+    preference = ["listed", "rarity", "preferred", "method", "partial"]
     rows["choice"] = rows.groupby(preference, dropna=False).ngroup()
     best = rows[rows["choice"] == rows.groupby(["study", "site"])["choice"].transform("min")]
     kept = ("source", "network", "station", "longitude", "latitude", "method", *more)
