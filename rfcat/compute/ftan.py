@@ -24,11 +24,14 @@ _FURTHEST = 0.2  # of an instantaneous period from its filter's, likewise
 _STEEPEST = 1.5  # |d log U / d log T| beyond which the ridge has jumped to another arrival
 _FOLLOWED_SNR = 5.0  # phase is followed from filter to filter while they reach this
 _HIGHEST_SNR = 1e6
+_NEARBY = np.geomspace(0.7, 1 / 0.7, 9)  # frequencies, as multiples of one
+_WEAKEST = 0.12  # amplitude at that one, over the highest of those
 
 
 class Curves(NamedTuple):
     """Values at the periods asked for; NaN where there is no arrival.
 
+    `in_band` is false where the spectrum is far weaker than nearby, which then leaks in.
     `smooth` is false at and beyond a jump of the group time, and `tied` where the phase cannot be
     followed from the periods that chose its branch. `anchor_cycles` is the path's length in
     wavelengths at the longest of those, and NaN if the reference covers none.
@@ -37,6 +40,7 @@ class Curves(NamedTuple):
     group_km_s: Floats
     phase_km_s: Floats
     snr: Floats
+    in_band: Flags
     smooth: Flags
     tied: Flags
     anchor_cycles: float
@@ -121,6 +125,7 @@ def measure(
         group_km_s=distance_km / np.where(arrived & (group_s > 0), group_s, np.nan),
         phase_km_s=distance_km / (cycles * periods_s),
         snr=np.where(arrived, np.interp(omega, rough.omega, rough_snr), np.nan),
+        in_band=_in_band(omega, lags.omega, gain),
         smooth=smooth,
         tied=tied if anchors.size == 0 or anchor_cycles > 0 else arrived,
         anchor_cycles=anchor_cycles,
@@ -129,7 +134,7 @@ def measure(
 
 def unmeasured(n_periods: int) -> Curves:
     nothing, never = np.full(n_periods, np.nan), np.zeros(n_periods, bool)
-    return Curves(nothing, nothing, nothing, never, never, math.nan)
+    return Curves(nothing, nothing, nothing, never, never, never, math.nan)
 
 
 def _filters(omega: Floats, band_s: tuple[float, float], alpha: float) -> _Bank:
@@ -188,6 +193,12 @@ def _branch(
         return 0, math.nan
     whole = whole_cycles(periods_s[covered], cycles[covered], distance_km, reference)
     return whole, cycles[covered][0] + whole
+
+
+def _in_band(wanted: Floats, omega: Floats, gain: Floats) -> Flags:
+    least_nearby = np.interp(wanted[:, None] * _NEARBY, omega, gain).min(axis=1)
+    strong: Flags = _WEAKEST * np.interp(wanted, omega, gain) <= least_nearby
+    return strong
 
 
 def _bordered(flags: Flags) -> Flags:

@@ -21,7 +21,7 @@ from rfcat.results import Inputs, Rejection, Result
 from rfcat.steps import _correlations, _reference_curve
 from rfcat.steps._correlations import Pair
 
-VERSION = 2
+VERSION = 3
 AFTER = ()
 BY_STATION = False  # a scope is the pairs that share their first station
 
@@ -35,6 +35,7 @@ SHORT = Rejection("lags too short for the period", setting="periods")
 LATE = Rejection("lags too short for the distance")
 NO_ARRIVAL = Rejection("no arrival at this period", setting="velocities")
 NOISY = Rejection("low signal-to-noise ratio", setting="snr")
+WEAK = Rejection("outside the band of the correlation", setting="periods")
 JUMP = Rejection("group time jumps between periods", setting="alpha")
 UNTIED = Rejection("phase cannot be followed to this period")
 UNCOVERED = Rejection("reference curve covers no period with signal", setting="reference")
@@ -60,7 +61,7 @@ class Parameters:
         None, "File of period (s) and phase velocity (km/s) that picks the cycle; else ak135's"
     )
     alpha: float = setting(20.0, "Narrowness of the filters at 1000 km; it goes as √r", above=0)
-    least_alpha: float = setting(14.0, "Narrowness on paths too short to reach it", least=1)
+    least_alpha: float = setting(15.0, "Narrowness on paths too short to reach it", least=1)
     snr: float = setting(15.0, "Least ratio of the envelope's peak to later noise's rms", least=0)
     group_wavelengths: float = setting(3.0, "Shortest path for group velocity", least=1)
     phase_wavelengths: float = setting(2.0, "Shortest path for phase velocity", least=1)
@@ -136,7 +137,7 @@ def _judged(
     fixed = curves.anchor_cycles <= parameters.anchor
     speeds = np.where(curves.tied & fixed & (curves.phase_km_s > 0), curves.phase_km_s, expected)
     wavelengths = (pair.distance_km / (speeds * periods)).tolist()
-    groups, phases, snrs, smooth, tied = (values.tolist() for values in curves[:5])
+    groups, phases, snrs, in_band, smooth, tied = (values.tolist() for values in curves[:-1])
     for index, period in enumerate(parameters.periods):
         of_phase = _phase_fault(phases[index], tied[index], curves.anchor_cycles, parameters)
         for kind, velocity, least, fault in (
@@ -157,6 +158,8 @@ def _judged(
                 fault = NO_ARRIVAL
             elif snrs[index] < parameters.snr:
                 fault = NOISY
+            elif not in_band[index]:
+                fault = WEAK
             where = {"distance_km": pair.distance_km, "period_s": round(period, 6), "kind": kind}
             yield where | {"velocity_km_s": velocity, "snr": snrs[index]}, fault
 
