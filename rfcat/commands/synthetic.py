@@ -98,6 +98,8 @@ def simulate(
 
     layers = None if model is None else find_model(model, Catalog(db))
     made = simulate(folder, layers, kind=kind, field=field, settings=settings, progress=True)
+    for note in made.notes:
+        click.echo(note, err=True)
     earthquakes = f", earthquakes {len(made.earthquakes)}" if made.earthquakes else ""
     click.echo(f"wrote {folder}: stations {len(made.sites)}{earthquakes}")
     click.echo(f"next: rfcat build {folder}")

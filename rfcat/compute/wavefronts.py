@@ -34,9 +34,9 @@ class Cap:
     def times_from_inside(self, source: Floats, receivers: Floats, bend: bool = True) -> Floats:
         """Seconds from one unit vector to others, for each map (rows) and receiver."""
         frame, ranges_km, azimuths = _polar(source, receivers)
-        rings_km = np.arange(0, ranges_km.max() + 2 * self.step_km, self.step_km)
+        rings_km = np.arange(0, ranges_km.max() + 3 * self.step_km, self.step_km)
         count = max(_FEWEST_SPOKES, math.ceil(np.pi * rings_km[-1] / self.step_km))
-        spokes = np.linspace(-np.pi, np.pi, count + 1)
+        spokes = np.linspace(-np.pi, np.pi, count + 1, dtype=float)
         slowness = []
         for times_s in self._fronts(frame, rings_km, spokes[:-1], bend, closed=True):
             mean = times_s / np.maximum(rings_km, self.step_km)[:, None]
@@ -52,7 +52,7 @@ class Cap:
         centre_km = EARTH_RADIUS_KM * math.acos(source[2])
         rings_km = np.arange(centre_km - reach_km, ranges_km.max() + 2 * self.step_km, self.step_km)
         half = math.asin(min(1, reach_km / EARTH_RADIUS_KM / math.hypot(*source[:2])))
-        spokes = np.linspace(-half, half, self.slowness.shape[1])
+        spokes = np.linspace(-half, half, self.slowness.shape[1], dtype=float)
         fronts = self._fronts(frame, rings_km, spokes, bend, closed=False)
         within = [_read(times_s, rings_km, spokes, ranges_km, azimuths) for times_s in fronts]
         return np.asarray(np.array(within) + rings_km[0] * self.slowness.mean(axis=(1, 2))[:, None])
@@ -65,7 +65,7 @@ class Cap:
         headings = cells * np.column_stack([np.cos(spokes), np.sin(spokes)]) @ frame[1:, :2]
         angles = rings_km / EARTH_RADIUS_KM
         widths_km = EARTH_RADIUS_KM * np.sin(angles) * (spokes[1] - spokes[0])
-        fronts = []
+        fronts: list[Floats] = []
         for one in self.slowness:
             slowness = np.empty((rings_km.size, spokes.size))
             _sample(one, cells * frame[0, :2], headings, angles, slowness)

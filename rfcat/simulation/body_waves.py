@@ -27,8 +27,10 @@ WRAP_TOLERANCE = 1e-4
 LONGEST_PERIOD_S = 20_000.0
 
 
-def record(site: Site, earthquake: Earthquake, parameters: Parameters) -> list[Seismogram]:
-    """Ground velocity in nm/s, with the direct wave at its time in iasp91."""
+def record(
+    site: Site, earthquake: Earthquake, parameters: Parameters
+) -> tuple[list[Seismogram], float]:
+    """Ground velocity in nm/s, with the onset of iasp91, and the share of it that wraps around."""
     place = earthquake.latitude, earthquake.longitude
     distance_deg, back_azimuth_deg = great_circle(site.latitude, site.longitude, *place)
     predicted = arrival(earthquake.phase, distance_deg, earthquake.depth_km)
@@ -39,17 +41,18 @@ def record(site: Site, earthquake: Earthquake, parameters: Parameters) -> list[S
     start = math.floor(onset + first_s)  # on a whole second, so the onset falls between samples
     times_s = start - onset + delta_s * np.arange(math.ceil((last_s - first_s + 1) / delta_s) + 1)
 
-    motion = ground_motion(site.layers, earthquake, predicted.ray_parameter_s_km, times_s)
+    motion, wrapped = _motion(site.layers, earthquake, predicted.ray_parameter_s_km, times_s)
     channels = site.sensor.true_channels
     data = np.array([_direction(channel, back_azimuth_deg) for channel in channels]) @ motion
     random = site.random(parameters.seed, round(earthquake.time))
     data += parameters.noise * background(random, len(channels), times_s.size, delta_s)
     data *= 10 ** (earthquake.magnitude - 3)
     prefix = channel_prefix(parameters.sampling_rate)
-    return [
+    traces = [
         Seismogram(NETWORK, site.station, "", prefix + channel.letter, start, delta_s, samples)
         for channel, samples in zip(channels, data.astype(np.float32), strict=True)
     ]
+    return traces, wrapped
 
 
 def channel_prefix(sampling_rate: float) -> str:
@@ -63,8 +66,17 @@ def ground_motion(
 ) -> Floats:
     """Upward, radial and transverse motion at even times, with a direct wave of unit peak.
 
-    The transform's period is doubled until the reverberations die away within it. SH is the bare
-    pulse, doubled by the free surface.
+    SH is the bare pulse, doubled by the free surface.
+    """
+    return _motion(layers, earthquake, ray_parameter, times_s)[0]
+
+
+def _motion(
+    layers: Layers, earthquake: Earthquake, ray_parameter: float, times_s: Floats
+) -> tuple[Floats, float]:
+    """The transform's period is doubled until the reverberations die away within it.
+
+    Also returns what is left of them at its end, as a share of the peak.
     """
     delta_s, pulse = (times_s[-1] - times_s[0]) / (times_s.size - 1), earthquake.pulse
     highest_hz = min(pulse.highest_hz, 0.45 / delta_s)
@@ -77,13 +89,13 @@ def ground_motion(
         transverse = np.full_like(up, 2 * pulse.sh_over_sv)
         motion = fft.irfft(np.array([up, radial, transverse]) * source * anti_alias, n_fft)
         tail = motion[:, -max(n_fft // 5, 1) :]
-        quiet = np.abs(tail).max() <= WRAP_TOLERANCE * np.abs(motion).max()
-        if quiet or n_fft * delta_s > LONGEST_PERIOD_S:
+        wrapped = float(np.abs(tail).max() / np.abs(motion).max())
+        if wrapped <= WRAP_TOLERANCE or n_fft * delta_s > LONGEST_PERIOD_S:
             break
         n_fft *= 2
     motion = motion[:, : times_s.size]
     direct = motion["PS".index(earthquake.phase), (times_s >= 0) & (times_s <= DIRECT_S)]
-    return np.asarray(motion / np.abs(direct).max())
+    return motion / np.abs(direct).max(), wrapped
 
 
 def _direction(channel: Channel, back_azimuth_deg: float) -> list[float]:

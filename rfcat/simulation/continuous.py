@@ -107,14 +107,14 @@ class DiffuseField:
         """The lower triangle of the mean of U·Uᴴ, without the stations' own noise."""
         radians = 2 * np.pi * frequency_hz * self.medium.at(self.times_s, 1 / frequency_hz)
         values = coherence(radians, self.excess[self.pairs]).conj()
-        values = values if values.imag.any() else values.real
-        matrix = np.eye(len(self.excess), dtype=values.dtype)
-        matrix[self.pairs] = values
+        entries = values if values.imag.any() else values.real
+        matrix = np.eye(len(self.excess), dtype=entries.dtype)
+        matrix[self.pairs] = entries
         return matrix
 
     def _least_own_power(self) -> float:
         """Ray theory's coherence is a covariance only with this much added on its diagonal."""
-        trials_hz = np.geomspace(*self.frequencies_hz[[0, -1]], 40)
+        trials_hz = np.geomspace(self.frequencies_hz[0], self.frequencies_hz[-1], 40)
         lowest = min(linalg.eigvalsh(self._covariance(trial))[0] for trial in trials_hz)
         return float(max(-1.1 * lowest, 1e-6))
 
@@ -137,10 +137,9 @@ def _microseisms(frequencies_hz: Floats) -> Floats:
 
 
 def station_days(
-    survey: Survey, mishaps: Mishaps, parameters: NoiseParameters
+    survey: Survey, field: DiffuseField, mishaps: Mishaps, parameters: NoiseParameters
 ) -> Iterator[list[Seismogram]]:
     """The unbroken pieces of each station's record of each day."""
-    field = DiffuseField(survey.medium, parameters)
     together = max(BATCH // len(survey.sites), 1)
     for first in range(0, parameters.days, together):
         days = range(first, min(first + together, parameters.days))
@@ -187,14 +186,19 @@ def _pieces(
 
 def write_noise(
     folder: Path, survey: Survey, mishaps: Mishaps, parameters: NoiseParameters, progress: bool
-) -> None:
-    total = parameters.days * len(survey.sites)
-    for pieces in track(station_days(survey, mishaps, parameters), "simulate", total, progress):
+) -> list[str]:
+    """Returns a note if the stations are noisier than was asked."""
+    field, total = DiffuseField(survey.medium, parameters), parameters.days * len(survey.sites)
+    records = station_days(survey, field, mishaps, parameters)
+    for pieces in track(records, "simulate", total, progress):
         one, date = pieces[0], datetime.fromtimestamp(pieces[0].start, UTC)
         inner = folder / f"{date:%Y}" / one.network / one.station / f"{one.channel}.D"
         inner.mkdir(parents=True, exist_ok=True)
         name = f"{one.network}.{one.station}.{one.location}.{one.channel}.D.{date:%Y.%j}"
         files.write_miniseed(inner / name, pieces, whole_counts=True)
+    if (noise := round(field.own_power**0.5, 2)) <= round(parameters.noise, 2):
+        return []
+    return [f"noise is raised to {noise:g}: with less, no field has these stations' correlations."]
 
 
 def write_mishaps(path: Path, survey: Survey, mishaps: Mishaps) -> None:

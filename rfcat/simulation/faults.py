@@ -4,6 +4,7 @@ import csv
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,7 @@ Faults = Mapping[str, Fault]  # by station code; a sound station is absent
 
 
 def faults_for(parameters: ArrayParameters, sites: Sequence[Site]) -> Faults:
-    asked = {
+    asked: dict[str, Mapping[str, Any]] = {
         "misplaced_km": parameters.misplaced,
         "misplaced_azimuth_deg": dict.fromkeys(parameters.misplaced, parameters.misplaced_azimuth),
         "clock_error_s": parameters.clock_error,
@@ -76,15 +77,15 @@ def read_faults(path: Path) -> Faults:
     """What `write_faults` wrote, if it did."""
     lines = path.read_text(encoding="utf-8").splitlines() if path.is_file() else []
     try:
-        return {
-            row["station"]: Fault(
-                **{
-                    field.name: text == "True" if field.type is bool else float(text)  # type: ignore[arg-type]
-                    for field in fields(Fault)
-                    for text in [row[field.name]]
-                }
-            )
-            for row in csv.DictReader(line for line in lines if MARK not in line)
-        }
+        rows = csv.DictReader(line for line in lines if MARK not in line)
+        return {row["station"]: _fault_of(row) for row in rows}
     except (KeyError, TypeError, ValueError):
         raise InputError(f"{path} has been changed; simulate into another folder.") from None
+
+
+def _fault_of(row: Mapping[str, str]) -> Fault:
+    values: dict[str, Any] = {
+        field.name: row[field.name] == "True" if field.type is bool else float(row[field.name])
+        for field in fields(Fault)
+    }
+    return Fault(**values)

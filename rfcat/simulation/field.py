@@ -98,13 +98,15 @@ class VelocityField:
 
     def slowness(self, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
         """Phase slowness in s/km, at each of the field's own periods."""
-        middle = self.longitudes[[0, -1]].mean()
-        east = (np.asarray(longitude, float) - middle + 180) % 360 - 180 + middle
-        north, east = np.broadcast_arrays(np.asarray(latitude, float), east)
+        north, east = np.broadcast_arrays(np.asarray(latitude, float), self._east(longitude))
         axes = self.latitudes, self.longitudes
         places = [np.clip(x, *axis[[0, -1]]) for x, axis in zip((north, east), axes, strict=True)]
         read = RegularGridInterpolator(axes, np.moveaxis(1 / self.phase_km_s, 0, -1))
         return np.asarray(read(np.stack(places, -1).reshape(-1, 2)).T.reshape(-1, *north.shape))
+
+    def covers(self, latitude: float, longitude: float) -> bool:
+        (south, north), (west, east) = self.latitudes[[0, -1]], self.longitudes[[0, -1]]
+        return bool(south <= latitude <= north and west <= self._east(longitude).round(9) <= east)
 
     def write(self, path: Path) -> None:
         """NetCDF with `phase_velocity_km_s` and `group_velocity_km_s`."""
@@ -135,6 +137,11 @@ class VelocityField:
             ) from None
         periods_s, latitudes, longitudes = (maps[axis].to_numpy() for axis in _AXES)
         return cls(periods_s, latitudes, longitudes, maps.to_numpy())
+
+    def _east(self, longitude: ArrayLike) -> Floats:
+        """Within 180° of the middle of the field."""
+        middle = self.longitudes[[0, -1]].mean()
+        return np.asarray((np.asarray(longitude, float) - middle + 180) % 360 - 180 + middle)
 
     def _velocity(self, weights: Floats, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
         return np.asarray(1 / np.tensordot(weights, self.slowness(latitude, longitude), 1))

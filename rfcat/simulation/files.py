@@ -1,5 +1,6 @@
 """Write simulated records, stations and earthquakes as miniSEED, StationXML and QuakeML."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -66,6 +67,11 @@ def write_stationxml(
         stations.append(inventory.Station(site.station, *place, channels, start_date=opened))
     network = inventory.Network(NETWORK, stations, description=MARK)
     inventory.Inventory([network], source=MARK, created=opened).write(str(path), "STATIONXML")
+
+
+def has_slow_body_waves(path: Path) -> bool:
+    """Whether a StationXML has three components in the band of the surface waves' vertical."""
+    return path.is_file() and bool(re.search(f'code="{CHANNEL[:2]}[N1]"', path.read_text("utf-8")))
 
 
 def _three_components(site: Site, rate: float) -> list[Any]:

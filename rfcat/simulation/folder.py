@@ -1,7 +1,6 @@
 """The folder of a simulated study, which several kinds of record can share."""
 
 import json
-import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,6 +37,7 @@ class Simulation:
     earthquakes: Sequence[Origin]
     kind: str = "body"
     medium: Medium | None = None
+    notes: Sequence[str] = ()
 
     @property
     def recipe(self) -> Path:
@@ -57,7 +57,7 @@ class Folder:
         self.path, self.kind, self.truth = path.expanduser(), kind, path.expanduser() / TRUTH
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"{self.path} is a file; name a folder to simulate into.")
-        held = [name for name in SOURCES if any(self.records(name).glob("[!.]*"))]
+        held = [name for name in SOURCES if any(self.records(name).rglob(f"{NETWORK}.*"))]
         simulated = (self.truth / "stations.csv").is_file()
         self.others = [name for name in held if name != kind and simulated]
         self._known = kind in held
@@ -68,9 +68,13 @@ class Folder:
     def shared_sites(self) -> list[Site]:
         return sites_for(Parameters(stations=str(self.truth / "stations.csv")), None)
 
+    def shared_field(self) -> Path | None:
+        """That of the other surface waves here, or None if there are no such."""
+        return next((self.truth / f"{kind}.nc" for kind in self.others if kind != "body"), None)
+
     def shared_faults(self) -> Faults | None:
-        """Those of the other surface waves here, or None if there are no such."""
-        return read_faults(self.truth / "faults.csv") if set(self.others) - {"body"} else None
+        """The same for their faults."""
+        return read_faults(self.truth / "faults.csv") if self.shared_field() else None
 
     def require_same(self, what: str, here: object, asked: object) -> None:
         if here != asked:
@@ -91,8 +95,8 @@ class Folder:
                 raise InputError(f"{path} is not from a simulation; simulate into another folder.")
         for inner in (self.records(), self.truth):
             inner.mkdir(parents=True, exist_ok=True)
-        for earlier in self.records().glob("[!.]*"):
-            shutil.rmtree(earlier) if earlier.is_dir() else earlier.unlink()
+        for earlier in list(self.records().rglob(f"{NETWORK}.*")):
+            earlier.unlink()
         if not self.others:
             for earlier in self.truth.glob(f"{NETWORK}.*"):
                 earlier.unlink()
@@ -134,4 +138,6 @@ def _heading(kind: str) -> str:
 
 
 def _places(sites: Sequence[Site]) -> list[tuple[str, float, float]]:
-    return [(site.station, round(site.latitude, 6), round(site.longitude, 6)) for site in sites]
+    return [
+        (site.station, round(site.latitude, 6), round(site.longitude % 360, 6)) for site in sites
+    ]

@@ -38,7 +38,8 @@ class Medium:
         self._stations = np.array([self._axes @ _vector(s.latitude, s.longitude) for s in sites])
 
     def at(self, times_s: Floats, periods_s: ArrayLike, group: bool = False) -> Floats:
-        return np.tensordot(period_weights(self.field.periods_s, periods_s, group), times_s, 1)
+        weights = period_weights(self.field.periods_s, periods_s, group)
+        return np.asarray(np.tensordot(weights, times_s, 1))
 
     @cached_property
     def pair_times_s(self) -> Floats:
@@ -46,7 +47,7 @@ class Medium:
         cap, scales = self._cap
         rows = [cap.times_from_inside(one, self._stations, self.bend) for one in self._stations]
         times_s = np.stack(rows, axis=1)
-        return np.tensordot(scales, (times_s + times_s.transpose(0, 2, 1)) / 2, 1)
+        return np.asarray(np.tensordot(scales, (times_s + times_s.transpose(0, 2, 1)) / 2, 1))
 
     def times_from(self, latitude: float, longitude: float) -> Floats:
         """Phase times by period and station, from a source beyond `reach_km` of the centre."""

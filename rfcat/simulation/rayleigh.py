@@ -41,7 +41,8 @@ def draw_origins(
         )
     distances = near_deg + reach_deg, far_deg - reach_deg
     places = draw_places(random, medium.centre, times_s.size, distances, parameters.back_azimuth)
-    sizes = random.uniform(*np.transpose([DEPTHS_KM, MAGNITUDES]), (times_s.size, 2)).round(1)
+    least, most = np.transpose([DEPTHS_KM, MAGNITUDES])
+    sizes = random.uniform(least, most, (times_s.size, 2)).round(1)
     return [
         Origin(round(float(time), 2), *place, *size)
         for time, place, size in zip(times_s, places, sizes.tolist(), strict=True)

@@ -15,6 +15,7 @@ from rfcat.simulation import body_waves, files
 from rfcat.simulation.earthquakes import draw_earthquakes
 from rfcat.simulation.field import VelocityField, VelocityFunction
 from rfcat.simulation.folder import Folder, Simulation
+from rfcat.simulation.seismometers import CHANNEL
 from rfcat.simulation.settings import Parameters
 from rfcat.simulation.sites import Site, array_for, require_distinct, sites_for
 from rfcat.simulation.surface_settings import (
@@ -59,7 +60,7 @@ def simulate(
     `VelocityField`, its file, or a function of period, latitude and longitude. Without one, it is a
     continental curve times `pattern`. `KINDS` has the settings of each kind.
 
-    Unless stations are asked for, those of any other kind of record in the folder are used.
+    Stations, faults and a field that are not asked for are those of the folder's other records.
     """
     if kind not in KINDS:
         raise unknown("kind", kind, KINDS)
@@ -76,11 +77,16 @@ def simulate(
     place = Folder(Path(folder), kind)
     shared = place.shared_sites() if place.others and not given.keys() & _LAYOUT else None
     if kind != "body":
+        if field is None and not given.keys() & _PATTERN:
+            field = place.shared_field()
         return simulate_sites(folder, shared or array_for(parameters), parameters, progress, field)
     sites = sites_for(parameters, None if model is None else earth_models.find(model))
     if shared:
-        crust = {"layers": sites[0].layers} if model is not None or given.keys() & _CRUST else {}
-        sites = [replace(site, sensor=sites[0].sensor, **crust) for site in shared]  # type: ignore[arg-type]
+        first, asked = sites[0], model is not None or given.keys() & _CRUST
+        sites = [
+            replace(site, sensor=first.sensor, layers=(first if asked else site).layers)
+            for site in shared
+        ]
     return simulate_sites(folder, sites, parameters, progress, field)
 
 
@@ -113,6 +119,8 @@ def _simulate_body_waves(
     folder: Folder, sites: Sequence[Site], parameters: Parameters, progress: bool
 ) -> Simulation:
     _require_arrivals(sites, parameters)
+    if folder.shared_field() and body_waves.channel_prefix(parameters.sampling_rate) in CHANNEL:
+        raise InputError(f"The surface waves here are on {CHANNEL}; set sampling_rate above 1.")
     earthquakes = draw_earthquakes(sites, parameters)
     made = Simulation(folder.path, sites, earthquakes)
     folder.prepare(sites)
@@ -123,11 +131,24 @@ def _simulate_body_waves(
     files.write_stationxml(made.sources["stations"], sites, faults, rate, bool(folder.others))
     files.write_quakeml(made.sources["events"], earthquakes)
     write_truth(folder.truth, sites)
+    wrapped = {}
     for site in track(sites, "simulate", len(sites), progress):
         for earthquake in earthquakes:
             path = folder.records() / f"{site.id}.{earthquake.name}.{earthquake.phase}.mseed"
-            files.write_miniseed(path, body_waves.record(site, earthquake, parameters))
-    return made
+            traces, wrapped[path.name] = body_waves.record(site, earthquake, parameters)
+            files.write_miniseed(path, traces)
+    return replace(made, notes=_wrap_notes(wrapped))
+
+
+def _wrap_notes(shares: Mapping[str, float]) -> list[str]:
+    if not (count := sum(share > body_waves.WRAP_TOLERANCE for share in shares.values())):
+        return []
+    worst = max(shares, key=shares.__getitem__)
+    return [
+        f"{count} of {len(shares)} records still ring after {body_waves.LONGEST_PERIOD_S:,.0f} s, "
+        f"and wrap around: {worst} most, by {100 * shares[worst]:.2g} % of its peak. "
+        "Use a shallower model, or more distant earthquakes."
+    ]
 
 
 def _require_arrivals(sites: Sequence[Site], parameters: Parameters) -> None:

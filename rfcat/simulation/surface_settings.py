@@ -18,8 +18,12 @@ class ArrayParameters:
     pattern: Literal["none", "checkerboard"] = setting(
         "none", "What varies the continental curve from place to place, if no field is given"
     )
-    size: float = setting(2.0, "Side of a square of the checkerboard, degrees", least=0.2, most=60)
-    amplitude: float = setting(0.05, "Its peak, as a share of the velocity", least=-0.3, most=0.3)
+    size: float = setting(
+        2.0, "Side of a square, degrees; implies a checkerboard", least=0.2, most=60
+    )
+    amplitude: float = setting(
+        0.05, "Its peak, as a share of the velocity; implies it too", least=-0.3, most=0.3
+    )
     rays: Literal["bent", "straight"] = setting("bent", "First arrivals, or great circles")
     misplaced: dict[str, float] = setting({}, "Errors of listed positions, km, as in S003:3")
     misplaced_azimuth: float = setting(

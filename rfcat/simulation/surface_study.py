@@ -1,7 +1,6 @@
 """Fill a folder with one kind of surface-wave record, its truth and a recipe."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from rfcat.errors import InputError
 from rfcat.simulation import continuous, files, rayleigh
@@ -9,8 +8,9 @@ from rfcat.simulation.correlations import write_correlations
 from rfcat.simulation.earthquakes import Origin
 from rfcat.simulation.faults import faults_for, write_faults
 from rfcat.simulation.field import VelocityField, VelocityFunction, checkerboard
-from rfcat.simulation.folder import STATIONS, Folder, Simulation
+from rfcat.simulation.folder import SOURCES, STATIONS, Folder, Simulation
 from rfcat.simulation.medium import Medium, region_around
+from rfcat.simulation.seismometers import CHANNEL
 from rfcat.simulation.sites import Site
 from rfcat.simulation.surface_settings import (
     ArrayParameters,
@@ -36,25 +36,25 @@ def simulate_surface_waves(
 ) -> Simulation:
     survey = _survey(folder, sites, parameters, field)
     origins: Sequence[Origin] = ()
+    notes = []
     if isinstance(parameters, RayleighParameters):
         origins = rayleigh.draw_earthquakes(survey.medium, parameters)
         _begin(folder, survey, parameters)
-        files.write_quakeml(folder.path / "rayleigh.xml", origins, "Ms")
-        write = partial(rayleigh.write_rayleigh, folder.records(), survey, origins, parameters)
+        files.write_quakeml(folder.path / SOURCES["rayleigh"]["events"], origins, "Ms")
+        rayleigh.write_rayleigh(folder.records(), survey, origins, parameters, progress)
     elif isinstance(parameters, NoiseParameters):
         mishaps = continuous.draw_mishaps(survey.medium, parameters)
         origins = mishaps.earthquakes
         _begin(folder, survey, parameters)
         continuous.write_mishaps(folder.truth / "mishaps.csv", survey, mishaps)
-        write = partial(continuous.write_noise, folder.records(), survey, mishaps, parameters)
+        notes = continuous.write_noise(folder.records(), survey, mishaps, parameters, progress)
     else:
         assert isinstance(parameters, CorrelationParameters)
         if len(sites) < 2:
             raise InputError("A correlation takes two stations; set stations to 2 or more.")
         _begin(folder, survey, parameters)
-        write = partial(write_correlations, folder.records(), survey, parameters)
-    write(progress)
-    return Simulation(folder.path, sites, origins, folder.kind, survey.medium)
+        write_correlations(folder.records(), survey, parameters, progress)
+    return Simulation(folder.path, sites, origins, folder.kind, survey.medium, notes)
 
 
 def _survey(
@@ -74,11 +74,19 @@ def _survey(
         field = VelocityField.of(pattern, region_around(sites), step_deg)
     elif not isinstance(field, VelocityField):
         field = VelocityField.of(field, region_around(sites))
+    for site in sites:
+        if not field.covers(site.latitude, site.longitude):
+            raise InputError(
+                f"{site.station} at {site.latitude:g}°, {site.longitude:g}° is outside the "
+                "velocity field; give a wider field, or set region."
+            )
     return Survey(Medium(field, sites, parameters.rays == "bent"), faults)
 
 
 def _begin(folder: Folder, survey: Survey, parameters: ArrayParameters) -> None:
     """Write all but the records."""
+    if "body" in folder.others and files.has_slow_body_waves(folder.path / STATIONS):
+        raise InputError(f"The body waves in {folder.path} are on {CHANNEL}; use another folder.")
     folder.prepare(survey.sites)
     folder.write_credit(parameters)
     folder.write_recipe(STEPS[folder.kind])

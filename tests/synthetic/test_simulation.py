@@ -11,6 +11,7 @@ from support import rfcat
 
 from rfcat import Catalog
 from rfcat.compute.layers import Layers
+from rfcat.compute.reflectivity import surface_motion
 from rfcat.errors import InputError
 from rfcat.geography import great_circle
 from rfcat.simulation import simulate
@@ -80,6 +81,23 @@ def test_ringing_sediment_does_not_wrap_around():
     radial = ground_motion(basin, event, 0.06, times_s)[1]
     assert abs(radial[times_s > 150]).max() > 20 * abs(radial[times_s < -10]).max()
     assert abs(radial[times_s < -10]).max() < 2e-4 * abs(radial).max()
+
+
+def test_records_that_still_wrap_around_are_counted(monkeypatch):
+    basin = Layers.of([2, 33, 0], [1.8, 6.3, 8.1], [0.25, 3.6, 4.5])
+    assert not simulate("study", basin, p_events=2, s_events=0).notes
+    monkeypatch.setattr("rfcat.simulation.body_waves.LONGEST_PERIOD_S", 100)
+    (note,) = simulate("study", basin, p_events=2, s_events=0).notes
+    assert note.startswith("2 of 2 records still ring")
+
+
+def test_even_frequencies_give_the_motion_of_any_others():
+    layers = Layers.of([2, 33, 20, 0], [2.5, 6.3, 8.6, 7.9], [1.1, 3.6, 4.7, 4.4])
+    even = np.arange(300) / 100
+    picks = [0, 5, 127, 128, 299]
+    for phase in "PS":  # P is evanescent in the third layer
+        together = surface_motion(layers, 0.12, even, phase)[:, picks]
+        np.testing.assert_allclose(together, surface_motion(layers, 0.12, even[picks], phase))
 
 
 def test_every_station_sees_every_event_within_the_ranges():
