@@ -238,7 +238,7 @@ def _picks(path: Path, lines: list[Line], settings: CurveSettings) -> Table:
     for (_, words), end in zip(lines, ("", "2"), strict=False):
         longitude, latitude = _numbers(words, 2)
         shared |= _place(latitude, longitude, end)
-    for end, name in enumerate(names_in(_PICK_PREFIX.sub("", path.name)), 1):
+    for end, name in zip("12", names_in(_PICK_PREFIX.sub("", path.name)), strict=True):
         if name.station:
             shared |= {f"network{end}": name.network, f"station{end}": name.station.upper()}
     table = Table(path.name, {}, [], [])

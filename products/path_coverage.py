@@ -1,0 +1,57 @@
+"""The paths of the straight-ray maps, their density, and the resolution that they give."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas
+
+from rfcat import maps
+from rfcat.maps.panels import Map
+from rfcat.maps.periods import by_period, close_region, left_out
+from rfcat.maps.scales import round_number
+from rfcat.parameters import setting
+
+
+@dataclass(frozen=True)
+class Settings(maps.Settings):
+    periods_s: tuple[float, ...] = setting((), "Periods to show, s; by default three", above=0)
+    most_paths: int = setting(2000, "Of more paths than this, a sample is drawn", least=1)
+
+
+def draw(product: maps.Product) -> None:
+    periods_s = product.settings.periods_s
+    everything = product.select("tomography", lacking="straight-ray maps")
+    nodes = product.select("velocity_maps", where="method = 'tomography'", lacking="covered nodes")
+    everything = everything[everything["run_id"].isin(nodes["run_id"])]
+    for (kind,), fits in by_period(everything, ["kind"], periods_s):
+        shown = nodes[nodes["run_id"].isin(fits["run_id"])]
+        region = close_region(product.settings, shown)
+        page = maps.Page(product, f"Path coverage of the {kind}-velocity maps", columns=2)
+        for fit in fits.itertuples():
+            with page.map(region, f"{fit.period_s:g} s, {fit.n_paths:,} paths") as chart:
+                _paths(chart, product.array(fit.paths_array_id).data)
+            with page.map(region, f"Density and resolution at {fit.period_s:g} s") as chart:
+                _density(chart, shown[shown["run_id"] == fit.run_id])
+        page.note(f"Outliers are not drawn. {left_out(periods_s, fits)}")
+        page.save(shown, part=kind)
+
+
+def _paths(chart: Map, ends: np.ndarray) -> None:
+    stations = pandas.DataFrame(np.unique(ends.reshape(-1, 2), axis=0), columns=["x", "y"])
+    if len(ends) > (most := chart.page.settings.most_paths):
+        ends = np.random.default_rng(0).permutation(ends)[:most]
+        chart.page.note(f"At most {most:,} paths are drawn on a map, chosen at random.")
+    Path("paths.txt").write_text("".join(">\n{} {}\n{} {}\n".format(*path) for path in ends))
+    chart.gmt.plot(data="paths.txt", pen=f"{np.clip(2 / len(ends) ** 0.5, 0.03, 0.6):.2f}p,gray30")
+    triangle = maps.Symbol("t", "215/60/40")
+    chart.points(stations, symbol=triangle, label="Station", x="x", y="y")
+
+
+def _density(chart: Map, nodes: pandas.DataFrame) -> None:
+    density = maps.gridded(nodes, "n_paths")
+    colours = chart.page.colours(density, "Paths through a cell", "lajolla")
+    chart.image(density, colours)
+    interval_km = round_number(nodes["resolution_km"].median() / 2)
+    chart.contours(maps.gridded(nodes, "resolution_km"), interval_km, "km of resolution length")
+    chart.colour_bar(colours)

@@ -1,0 +1,57 @@
+"""What figures of surface-wave maps share: a few periods, a region, and a resolution mask."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rfcat.compute.interpolation import unwrapped
+from rfcat.maps.product import NoData
+from rfcat.maps.region import SMALLEST_DEG, Region
+
+if TYPE_CHECKING:
+    import pandas
+
+SHOWN_UNASKED = 3
+
+
+def by_period(
+    rows: pandas.DataFrame, columns: Sequence[str], periods_s: Sequence[float]
+) -> Iterator[tuple[Any, pandas.DataFrame]]:
+    """The groups of rows that share `columns`, each cut to these periods or to three of its own."""
+    if periods_s and not rows["period_s"].isin(periods_s).any():
+        known = ", ".join(f"{period:g}" for period in sorted(set(rows["period_s"])))
+        raise NoData(f"no maps at the periods that `periods_s` names; there are some at {known} s")
+    for key, group in rows.groupby(list(columns)):
+        own = np.unique(group["period_s"])
+        spread = own[((np.arange(SHOWN_UNASKED) + 0.5) / SHOWN_UNASKED * len(own)).astype(int)]
+        chosen = group[group["period_s"].isin(periods_s or spread)]
+        if not chosen.empty:
+            yield key, chosen.sort_values("period_s", kind="stable")
+
+
+def left_out(periods_s: Sequence[float], shown: pandas.DataFrame) -> str:
+    """A note on the periods that a figure lacks."""
+    if absent := sorted(set(periods_s) - set(shown["period_s"])):
+        return f"There is no map at {', '.join(f'{period:g}' for period in absent)} s."
+    return "" if periods_s else "The setting periods_s chooses the periods."
+
+
+def close_region(settings: Any, places: Any) -> Region:
+    """As `Region.of`, but it closes in on an array that is far smaller than a degree."""
+    east, north = unwrapped(np.asarray(places["longitude"], float)), np.asarray(places["latitude"])
+    shrink = math.cos(math.radians(north.mean()))
+    half = 0.6 * max(np.ptp(east) * shrink, np.ptp(north))
+    if settings.region or not 0 < 2 * half < SMALLEST_DEG:
+        return Region.of(settings, places)
+    x, y = (east.min() + east.max()) / 2, (north.min() + north.max()) / 2
+    return Region.box(x - half / shrink, x + half / shrink, y - half, y + half)
+
+
+def usual_mask_km(resolutions_km: pandas.Series) -> float:
+    """Twice the resolution of a map's best quarter: about 110 km for a dense array at 0.5°."""
+    known = resolutions_km.dropna().astype(float)
+    return math.inf if known.empty else float(f"{2 * known.quantile(0.25):.2g}")
