@@ -1,4 +1,7 @@
-"""Station positions and channels: StationXML and ObsPy's other inventories, FDSN text, tables."""
+"""Station positions and channels: StationXML and ObsPy's other inventories, FDSN text, tables.
+
+An inventory also gives each channel's response. RESP files give that alone, and no position.
+"""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,13 +13,14 @@ from rfcat.errors import InputError
 from rfcat.formats import columns as usual
 from rfcat.formats.columns import DEGREES, Column
 from rfcat.formats.detect import is_xml, read_with_obspy
+from rfcat.formats.responses import tabulate
 from rfcat.formats.tables import Record, TableSettings, read_table
 from rfcat.geography import distance_km, position
 from rfcat.parameters import setting
 from rfcat.results import Precedence, Rejection, Result, Row, station_id
 from rfcat.sites import network_and_code
 
-VERSION = 1
+VERSION = 2
 
 #: Two rows for one station and epoch may differ by this much, as sensors in one vault do.
 SAME_PLACE_KM = 1.0
@@ -94,7 +98,7 @@ def _from_inventory(inventory: Any, warnings: list[str]) -> Result:
                 _add_station(result, station_id(network.code, station.code), station)
             except InputError as error:
                 result.reject(f"{network.code}.{station.code}", error)
-    if not result.table("station_positions"):
+    if not result.table("station_positions") and not result.table("channel_responses"):
         causes = [f"; {row['item']}: {row['cause']}" for row in result.table("rejected_items")]
         raise InputError(f"it has no usable station{''.join(causes[:3])}")
     return result
@@ -108,17 +112,29 @@ def _add_station(result: Result, key: str, station: Any) -> None:
     place = position(float(station.latitude), float(station.longitude))
     elevation_m = _float(station.elevation)
     low, high = usual.ELEVATION.limits
-    if elevation_m is not None and not low <= elevation_m <= high:
-        # ObsPy gives 0°, 0° and 123,456 m for RESP files, which have no position.
-        raise Rejection("no real position", f"its elevation is {elevation_m:g} m")
-    _add_position(result, epoch(station), *place, elevation_m, None)
+    if elevation_m is None or low <= elevation_m <= high:
+        _add_position(result, epoch(station), *place, elevation_m, None)
+    else:  # ObsPy gives 0°, 0° and 123,456 m for RESP files, which have no position
+        why = Rejection("no real position", f"its elevation is {elevation_m:g} m")
+        result.reject(key, why, key)
     for channel in station:
+        name = f"{key}.{channel.location_code}.{channel.code}"
         overall = channel.response.instrument_sensitivity if channel.response else None
         sensor = map(_float, (channel.azimuth, channel.dip, overall.value if overall else None))
         try:
-            _add_channel(result, epoch(channel), channel.location_code, channel.code, *sensor)
+            row = _add_channel(result, epoch(channel), channel.location_code, channel.code, *sensor)
+            _add_response(result, row, channel)
         except InputError as error:
-            result.reject(f"{key}.{channel.location_code}.{channel.code}", error, key)
+            result.reject(name, error, key)
+
+
+def _add_response(result: Result, row: Row, channel: Any) -> None:
+    try:
+        response = tabulate(channel)
+    except InputError as error:
+        raise Rejection("response cannot be evaluated", str(error)) from None
+    if response:
+        result.add("channel_responses", channel_id=row, gain=response.gain, array_id=response.shape)
 
 
 def _epoch(key: str, start_s: float | None, end_s: float | None) -> Row:
@@ -142,9 +158,9 @@ def _add_position(
 
 def _add_channel(
     result: Result, epoch: Row, location: str | None, channel: str, *sensor: float | None
-) -> None:
+) -> Row:
     azimuth_deg, dip_deg, sensitivity = sensor
-    result.add(
+    return result.add(
         "channels",
         **epoch,
         location=(location or "").strip("- "),
