@@ -62,10 +62,14 @@ def buried_zones(layers: Layers, moho_km: float) -> list[Zone]:
 
 
 def surface_layer(layers: Layers, deepest_km: float, reduction: float) -> Zone | None:
-    """The top layers that are slower by this share than the fastest above `deepest_km`, if any."""
-    basement_vs = layers.vs[: int(layers.index_at(deepest_km)) + 1].max()
-    end = int(np.argmax(layers.vs > (1 - reduction) * basement_vs))
-    return Zone.of(layers, 0, end, basement_vs) if end else None
+    """A top that is slower by this share than the fastest layer above `deepest_km`, if any.
+
+    Like a buried zone, it ends where Vs has come halfway.
+    """
+    top_vs, basement_vs = layers.vs[0], layers.vs[: int(layers.index_at(deepest_km)) + 1].max()
+    if top_vs > (1 - reduction) * basement_vs:
+        return None
+    return Zone.of(layers, 0, int(np.argmax(layers.vs > (top_vs + basement_vs) / 2)), basement_vs)
 
 
 def independent_samples(residual: Floats) -> float:
