@@ -76,16 +76,17 @@ def test_faults_change_a_correlation_as_they_say():
 def test_days_of_noise_converge_to_the_correlation():
     Path("two.csv").write_text(WEST_TO_EAST)
     odd = {"size": 2, "imbalance": 0.6, "loudest_azimuth": 270, "clock_error": "B:2"}
-    made = simulate("days", kind="noise", stations="two.csv", days=3, **odd)
-    cross = 0
-    for day in (1, 2, 3):
-        paths = (f"days/noise/2020/SY/{s}/LHZ.D/SY.{s}..LHZ.D.2020.00{day}" for s in "AB")
+    made = simulate("days", kind="noise", stations="two.csv", days=16, **odd)
+    hz, lags, stacks = np.fft.rfftfreq(86400), np.arange(-120, 121), [0]
+    for day in range(1, 17):
+        paths = (f"days/noise/2020/SY/{s}/LHZ.D/SY.{s}..LHZ.D.2020.{day:03}" for s in "AB")
         first, second = (np.fft.rfft(ground_velocity(path, made).data) for path in paths)
-        cross += np.exp(1j * np.angle(first.conj() * second))
-    hz, lags = np.fft.rfftfreq(86400), np.arange(-120, 121)
-    found = np.fft.irfft(cross * passband(hz, (5, 60)))[lags]
+        whitened = np.exp(1j * np.angle(first.conj() * second)) * passband(hz, (5, 60))
+        stacks.append(stacks[-1] + np.fft.irfft(whitened)[lags])
     exact = correlation("exact", max_lag=120, **odd).data
-    assert np.corrcoef(found, exact)[0, 1] > 0.99
+    one, three, all_days = (1 / np.corrcoef(stacks[n], exact)[0, 1] ** 2 - 1 for n in (1, 3, 16))
+    assert three < 0.15  # the power of what differs, over that of the correlation
+    assert all_days < 2 * one / 16
 
 
 def test_mishaps_are_where_the_truth_lists_them():
