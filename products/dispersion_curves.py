@@ -106,10 +106,14 @@ def density(
     from xarray import DataArray
 
     edges = np.linspace(*up, N_VELOCITIES + 1)
-    between = np.concatenate([[-np.inf], (periods[1:] + periods[:-1]) / 2, [np.inf]])
+    gaps = np.diff(periods) if periods.size > 1 else 0.05 * periods
+    between = np.append(
+        periods[0] - gaps[0] / 2, periods + np.append(gaps, gaps[-1])[: periods.size] / 2
+    )
     counts = np.histogram2d(rows["velocity_km_s"], rows["period_s"], (edges, between))[0]
+    counts = np.pad(counts, ((0, 0), (1, 1)))
     columns = np.linspace(*across, N_PERIODS)
-    values = np.log10(np.where(counts > 0, counts, np.nan))[:, np.digitize(columns, between) - 1]
+    values = np.log10(np.where(counts > 0, counts, np.nan))[:, np.digitize(columns, between)]
     return DataArray(values, [("velocity", (edges[1:] + edges[:-1]) / 2), ("period", columns)])
 
 

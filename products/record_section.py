@@ -39,7 +39,7 @@ def draw(product: maps.Product) -> None:
     settings = product.settings
     stacks = of_station(product.select("correlations", COLUMNS, lacking="correlations"), settings)
     pairs = stacks.drop_duplicates(PAIR).sort_values("distance_km")
-    farthest_km = 1.06 * pairs["distance_km"].max()
+    farthest_km = 1.08 * pairs["distance_km"].max()
     longest_lag_s = product.array(pairs["array_id"].iloc[-1]).axes[0].values[-1]
     last_s = settings.last_lag_s or min(farthest_km / 1.7, longest_lag_s)
     times = np.linspace(-last_s, last_s, N_TIMES)

@@ -12,6 +12,7 @@ from rfcat.compute.signal import Floats
 _SPEED = 0.04  # all velocities together
 _THICKNESS = 0.35  # all depths together, which stretches the curve along the period axis
 _SHAPE = 0.007  # what neither explains, at the longest period; it grows towards shorter ones
+_TAIL = 4.0  # χ² of shape beyond which a worse one says little more
 _STRETCHES = np.linspace(-0.8, 0.8, 17)
 _INDEPENDENT_PER_OCTAVE = 2.0
 
@@ -49,9 +50,13 @@ def whole_cycles(periods_s: Floats, cycles: Floats, distance_km: float, curve: R
 
 @kernel
 def _misfits(measured: Floats, family: Floats, weights: Floats) -> Floats:
-    """Each branch's least χ² over the stretches, with the best factor of speed for each."""
+    """Each branch's least misfit over the stretches: of its shape, its speed and the stretch.
+
+    That of shape grows only as a logarithm, so that where no branch has the reference's shape,
+    their speeds decide.
+    """
     misfits = np.full(measured.shape[0], np.inf)
-    stiffness = weights.sum() + 1 / _SPEED**2
+    weight_sum = weights.sum()
     for branch in range(measured.shape[0]):
         for member, stretch in enumerate(_STRETCHES):
             total = squares = 0.0
@@ -59,6 +64,7 @@ def _misfits(measured: Floats, family: Floats, weights: Floats) -> Floats:
                 residual = measured[branch, index] - family[member, index]
                 total += weight * residual
                 squares += weight * residual**2
-            misfit = squares - total**2 / stiffness + (stretch / _THICKNESS) ** 2
+            shape = _TAIL * math.log1p((squares - total**2 / weight_sum) / _TAIL)
+            misfit = shape + (total / weight_sum / _SPEED) ** 2 + (stretch / _THICKNESS) ** 2
             misfits[branch] = min(misfits[branch], misfit)
     return misfits

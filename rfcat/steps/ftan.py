@@ -21,8 +21,8 @@ from rfcat.results import Inputs, Rejection, Result
 from rfcat.steps import _correlations, _reference_curve
 from rfcat.steps._correlations import Pair
 
-VERSION = 3
-AFTER = ()
+VERSION = 4
+AFTER = ("correlate",)
 BY_STATION = False  # a scope is the pairs that share their first station
 
 SAMPLES_PER_PERIOD = 3  # at least

@@ -178,3 +178,4 @@ def test_feidong_is_told_what_to_set_and_then_agrees_with_its_picks(catalog):
     rows = against_picks(catalog, folder).query("accepted == 1 and kind == 'phase'")
     assert len(rows) > 100
     assert rows.percent.abs().median() < 1.5
+    assert rows.groupby(["station1", "station2"]).percent.median().abs().max() < 3  # no slip
