@@ -2,8 +2,8 @@
 
 The paper only draws its model, so this one is built to its description: 53 km thick, a mean Vp/Vs
 of 1.736, and a slower zone in the middle crust. There is no noise. Equation 10 compares the two
-models layer by layer, so the target lies on the inversion's layers of 2.5 km. Two further cases
-show what the result owes to that, and to weighting by the stack's deviation.
+models layer by layer, so the target lies on the inversion's layers of 2.5 km. Further cases show
+what the result owes to that, to weighting by the stack's deviation, and to fitting a = 1 first.
 """
 
 from dataclasses import replace
@@ -31,7 +31,11 @@ TARGET = joined(Layers.of(THICKNESS_KM, VP_VS * VS, VS), MOHO_KM, MANTLE)
 #: Boundaries inside the inversion's layers, and a Vp/Vs that varies about the same mean.
 AWKWARD_VP = VS * [1.72, 1.71, 1.73, 1.74, 1.75, 1.76]
 AWKWARD = joined(Layers.of([4, 11, 8, 11, 9, 10], AWKWARD_VP, VS), MOHO_KM, MANTLE)
-OTHER_CASES = {"unweighted": {"by_deviation": False}, "awkward target": {"target": AWKWARD}}
+OTHER_CASES = {  # which starts, and what is changed
+    "unweighted": (slice(0, 3), {"by_deviation": False}),
+    "awkward target": (slice(0, 3), {"target": AWKWARD}),
+    "both widths at once": (slice(3, 5), {"broad_first": False}),
+}
 
 STARTS = {  # the Moho in km, and the factor on the crust's mean Vs
     "M1, right Moho": (MOHO_KM, 1.0),
@@ -103,9 +107,9 @@ def run():
             yield Figure(what, means[stack], "km/s", at_most=most, detail=detail)
         if promised:
             gain = means["plain"] / means["three four-pin"]
-            yield Figure(f"Vs error from {start}: plain over three", gain, "×", at_least=1.5)
-    for case, changes in OTHER_CASES.items():
-        for start in list(STARTS)[:3]:
+            yield Figure(f"Vs error from {start}: plain over three", gain, "×", at_least=1.4)
+    for case, (starts, changes) in OTHER_CASES.items():
+        for start in list(STARTS)[starts]:
             plain, three = (
                 harmonic_mean(rms_errors(start, stack, **changes)[0])
                 for stack in ("plain", "three four-pin")

@@ -12,7 +12,7 @@ The last holds what the data cannot see, and shortens a step that would not impr
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -66,6 +66,13 @@ class Problem:
         flattest = max(stack.ray_parameter for stack in self.stacks)
         crossed = GRAZING * self.layers.vs / self.layers.vp / max(flattest, 1e-9)
         return np.full(crossed.size, self.vs_range[0]), np.minimum(crossed, self.vs_range[1])
+
+    def broadest(self) -> "Problem":
+        """With only the stacks of the lowest width, whose misfit has the fewest local minima."""
+        gauss = min(stack.gauss for stack in self.stacks)
+        kept = np.concatenate([np.full(s.data.size, s.gauss == gauss) for s in self.stacks])
+        stacks = [stack for stack in self.stacks if stack.gauss == gauss]
+        return replace(self, stacks=stacks, weights=self.weights[kept])
 
     def solve(self, n_iterations: int, start_vs: Floats | None = None) -> list[Iterate]:
         """The start, by default that of `layers`, and each iteration until the model settles.

@@ -159,7 +159,9 @@ def _smoothing_scan(stacks: Stacks, start: Start, settings: LinearSettings) -> l
     deep = widening_tops(thin[-1], settings.bottom, settings.deep_layers)
     layers, count = relayered(start.layers, np.append(thin, deep)), settings.iterations or 1
     problems = [problem(stacks, layers, start.moho_km, s, settings) for s in settings.smoothing]
-    models = [_solved(own, count)[-1] for own in problems]
+    staged = settings.broad_first and len({stack.gauss for stack in stacks}) > 1
+    starts = [_solved(own.broadest(), count)[-1].iterate.vs if staged else None for own in problems]
+    models = [_solved(own, count, vs)[-1] for own, vs in zip(problems, starts, strict=True)]
     if settings.stripping is None:
         return models
     return [_solved(_stripped(m, start, settings), count, m.iterate.vs)[-1] for m in models]

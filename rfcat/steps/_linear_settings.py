@@ -79,6 +79,7 @@ class LinearSettings(InversionSettings):
         (8, 10, 12), "multistep: numbers of crustal layers", least=1, most=100, rising=True
     )
     first_iteration: int = setting(11, "multistep: the first that is averaged", least=1)
+    broad_first: bool = setting(True, "preconditioned: fit the lowest width alone at first")
     stripping: float | None = setting(
         None, "preconditioned: `early_weight` of a second pass, with the crust pinned",
         least=0, most=1,
