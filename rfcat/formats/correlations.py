@@ -99,13 +99,13 @@ def _named(network: str | None, code: str, filed: tuple[Name, Name], index: int)
 def _from_text(path: Path, encoding: str | None) -> Correlation:
     content = text.read_text(path, encoding).replace("−", "-").replace("\xa0", " ")
     lines = [text.COMMENT.split(line)[0] for line in content.split("\n")]
-    start = text._first_numbers(lines)
+    start = text.first_numbers(lines)
     filled = [index for index in range(start, len(lines)) if lines[index].strip(' \t,;|"')]
     if len(filled) < 4:
         raise InputError(f"it has {len(filled)} lines of numbers; it needs {_TEXT_LAYOUT}")
-    delimiter = text._delimiter([lines[index] for index in filled[2:200]])
+    delimiter = text.find_delimiter([lines[index] for index in filled[2:200]])
     first, second = (_place(lines[index], delimiter, index + 1) for index in filled[:2])
-    table = np.array(text._numbers_by_line(lines[filled[2] :], delimiter, filled[2] + 1))
+    table = np.array(text.numbers_by_line(lines[filled[2] :], delimiter, filled[2] + 1))
     if table.shape[1] != 3:
         advice = "; if these are picks, use `rfcat ingest dispersion`" * (table.shape[1] == 4)
         raise InputError(f"it has {table.shape[1]} columns; it needs {_TEXT_LAYOUT}{advice}")
@@ -119,7 +119,7 @@ def _from_text(path: Path, encoding: str | None) -> Correlation:
 
 
 def _place(line: str, delimiter: str | None, number: int) -> Place:
-    (values,) = text._numbers_by_line([line], delimiter, number)
+    (values,) = text.numbers_by_line([line], delimiter, number)
     if len(values) not in (2, 3) or not all(map(math.isfinite, values[:2])):
         raise InputError(f"line {number} is not a position; the file needs {_TEXT_LAYOUT}")
     try:

@@ -123,13 +123,13 @@ def read_numbers(path: Path, encoding: str | None = None) -> tuple[np.ndarray, l
 
     text = read_text(path, encoding).replace("−", "-").replace("\xa0", " ")
     lines = text.split("\n")
-    first = _first_numbers(lines)
+    first = first_numbers(lines)
     remarks = [line.strip() for line in lines[:first] if line.strip()]
     body = lines[first:]
     if text.count("#") > sum(line.count("#") for line in remarks):
         remarks += [line.strip() for line in body if COMMENT.match(line.lstrip())]
         body = [COMMENT.split(line)[0] for line in body]
-    delimiter = _delimiter([line for line in body[:200] if line.strip()])
+    delimiter = find_delimiter([line for line in body[:200] if line.strip()])
     plain = body
     if delimiter != "," and "," in (joined := "\n".join(body)):
         _refuse_mixed_marks(body, joined, first + 1)
@@ -137,10 +137,10 @@ def read_numbers(path: Path, encoding: str | None = None) -> tuple[np.ndarray, l
     try:
         return np.loadtxt(plain, delimiter=delimiter, comments=None, ndmin=2), remarks
     except ValueError:
-        return np.array(_numbers_by_line(body, delimiter, first + 1)), remarks
+        return np.array(numbers_by_line(body, delimiter, first + 1)), remarks
 
 
-def _first_numbers(lines: list[str]) -> int:
+def first_numbers(lines: list[str]) -> int:
     """The index of the first row of data. A row with one faulty cell is data, not a header."""
     for index, line in enumerate(lines):
         cells = re.findall(r'[^\s,;|"]+', COMMENT.split(line)[0])
@@ -155,7 +155,7 @@ def _first_numbers(lines: list[str]) -> int:
     raise InputError("it holds no row of numbers")
 
 
-def _delimiter(sample: list[str]) -> str | None:
+def find_delimiter(sample: list[str]) -> str | None:
     """What parts the columns; None for any white space."""
     for mark in ";|":
         if mark in sample[0]:
@@ -180,7 +180,7 @@ def _refuse_mixed_marks(body: list[str], joined: str, first_line: int) -> None:
         )
 
 
-def _numbers_by_line(body: list[str], delimiter: str | None, first_line: int) -> list[list[float]]:
+def numbers_by_line(body: list[str], delimiter: str | None, first_line: int) -> list[list[float]]:
     """The slow way, which takes quotes and missing values, and names a line that it cannot read."""
     rows: list[list[float]] = []
     filled = 0
