@@ -1,0 +1,81 @@
+"""Continuous records: an SDS archive or any folder of day files, as miniSEED, SAC or the like.
+
+The samples stay on disk, for `correlate` and for cutting earthquakes' windows. SAC headers give
+positions. So do StationXML files and station lists among the records, and the former responses.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from rfcat import times
+from rfcat.catalog.reader import Reader
+from rfcat.errors import InputError
+from rfcat.formats.detect import is_xml
+from rfcat.formats.miniseed import is_miniseed, read_spans
+from rfcat.formats.sac import is_sac
+from rfcat.headers import HeaderSettings
+from rfcat.ingestion import data_files
+from rfcat.parameters import setting
+from rfcat.plugins import Plugins
+from rfcat.results import Result
+
+VERSION = 1
+
+_STATIONS, _WAVEFORMS = (Plugins().load("ingest", kind) for kind in ("stations", "waveforms"))
+
+
+@dataclass(frozen=True)
+class Parameters(HeaderSettings):
+    stations: Path | None = setting(
+        None, "StationXML, or a folder of it, that does not lie among the records"
+    )
+
+
+def order(files: Sequence[Path], parameters: Parameters) -> list[Path]:
+    listed = data_files(parameters.stations) if parameters.stations else []
+    known = {path.resolve() for path in files} if listed else set()
+    return [*(path for path in listed if path.resolve() not in known), *files]
+
+
+def read(path: Path, parameters: Parameters, catalog: Reader) -> Result:
+    if is_miniseed(path):
+        return _from_miniseed(path, parameters)
+    if is_xml(path):
+        return _as_stations(path, parameters, catalog)
+    try:
+        return _as_waveforms(path, parameters, catalog)
+    except InputError:
+        if not is_sac(path):
+            with suppress(InputError):
+                return _as_stations(path, parameters, catalog)
+        raise
+
+
+def _from_miniseed(path: Path, parameters: Parameters) -> Result:
+    result = Result()
+    for span in read_spans(path):
+        result.add(
+            "waveforms",
+            station_id=parameters.station_id(span.network, span.station),
+            location=span.location,
+            channel=span.channel,
+            start_time=times.to_text(span.start),
+            end_time=times.to_text(span.end),
+            delta_s=span.delta_s,
+        )
+    if not result.rows:
+        raise InputError("it holds no samples")
+    return result
+
+
+def _as_stations(path: Path, parameters: Parameters, catalog: Reader) -> Result:
+    result: Result = _STATIONS.read(path, _STATIONS.Parameters(network=parameters.network), catalog)
+    return result
+
+
+def _as_waveforms(path: Path, parameters: Parameters, catalog: Reader) -> Result:
+    shared = {field.name: getattr(parameters, field.name) for field in fields(HeaderSettings)}
+    result: Result = _WAVEFORMS.read(path, _WAVEFORMS.Parameters(**shared, continuous_s=0), catalog)
+    return result
