@@ -108,7 +108,9 @@ class _Stations:
     def locate(self, record: Record) -> None:
         """Add the `pair` of station ids, in order, and the distance between them."""
         pair, apart_km = self._pair(*_ends(record))
-        printed_km = record["distance_km"] if pair[1] else None
+        printed_km = record["distance_km"]
+        if printed_km and not pair[1]:
+            raise Rejection("no second station", "the row has a distance, but only one end")
         if pair[1] and not (printed_km or apart_km):
             detail = "add the positions or a distance, or ingest the stations first"
             raise Rejection("no distance", detail)

@@ -27,12 +27,13 @@ def draw(product: maps.Product) -> None:
     for (kind,), fits in by_period(everything, ["kind"], periods_s):
         shown = nodes[nodes["run_id"].isin(fits["run_id"])]
         region = close_region(product.settings, shown)
+        interval_km = round_number(shown["resolution_km"].median() / 2)
         page = maps.Page(product, f"Path coverage of the {kind}-velocity maps", columns=2)
         for fit in fits.itertuples():
             with page.map(region, f"{fit.period_s:g} s, {fit.n_paths:,} paths") as chart:
                 _paths(chart, product.array(fit.paths_array_id).data)
             with page.map(region, f"Density and resolution at {fit.period_s:g} s") as chart:
-                _density(chart, shown[shown["run_id"] == fit.run_id])
+                _density(chart, shown[shown["run_id"] == fit.run_id], interval_km)
         page.note(f"Outliers are not drawn. {left_out(periods_s, fits)}")
         page.save(shown, part=kind)
 
@@ -48,10 +49,9 @@ def _paths(chart: Map, ends: np.ndarray) -> None:
     chart.points(stations, symbol=triangle, label="Station", x="x", y="y")
 
 
-def _density(chart: Map, nodes: pandas.DataFrame) -> None:
+def _density(chart: Map, nodes: pandas.DataFrame, interval_km: float) -> None:
     density = maps.gridded(nodes, "n_paths")
     colours = chart.page.colours(density, "Paths through a cell", "lajolla")
     chart.image(density, colours)
-    interval_km = round_number(nodes["resolution_km"].median() / 2)
     chart.contours(maps.gridded(nodes, "resolution_km"), interval_km, "km of resolution length")
     chart.colour_bar(colours)

@@ -8,6 +8,7 @@ from pyproj import Geod
 from support import real_data
 
 from rfcat import gmt
+from rfcat.simulation import simulate
 
 SPHERE = Geod(a=6371e3, b=6371e3)
 
@@ -56,6 +57,17 @@ def test_a_checkerboard_of_two_degrees_is_recovered(catalog, west):
     assert after_s.std() == pytest.approx(0.5, rel=0.2)
     assert before_s.std() > 2 * after_s.std()
     assert (fit.checkerboard_deg, fit.checkerboard_correlation > 0.9) == (2, True)
+
+
+def test_a_checkerboard_is_recovered_from_simulated_correlations(catalog):
+    made = simulate("made", kind="correlations", stations=40, pattern="checkerboard")
+    catalog.ingest("correlations", made.sources["correlations"])
+    catalog.run("tomography")
+    nodes = catalog.query("SELECT * FROM velocity_maps WHERE period_s = 14")
+    assert set(nodes.kind) == {"phase", "group"}
+    for _, found in nodes.groupby("kind"):
+        truth = np.sin(np.pi * found.longitude / 2) * np.sin(np.pi * found.latitude / 2)
+        assert found.velocity_km_s.corr(truth) > 0.9
 
 
 def test_a_small_array_gets_a_grid_of_its_own_size(catalog):
