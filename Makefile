@@ -58,7 +58,8 @@ lint: $(TOOLS) ## Check style and types
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(TOOLS) ## Measure speed beside the peers
+bench: $(TOOLS) ## Measure speed and accuracy beside the peers (ARGS=hk chooses some)
+	@$(PIP_INSTALL) --no-deps seislib cmcrameri portalocker || echo "Measuring without SeisLib."
 	$(BIN)/python -m benchmarks $(ARGS)
 
 docs: $(RUNTIME) ## Write docs/commands.md and docs/data-dictionary.md

@@ -51,7 +51,7 @@ class Gazetteer:
             """SELECT k.network, k.station, p.latitude, p.longitude, p.elevation_m
                FROM station_positions AS p JOIN current_runs AS c USING (run_id)
                JOIN known_stations AS k ON k.id = p.station_id
-               WHERE NOT (c.step = 'ingest table' AND c.scope = ?)
+               WHERE NOT (c.step LIKE 'ingest %' AND c.scope = ?)
                ORDER BY p.precedence, p.start_time DESC, c.scope, p.id""",
             [scope],
         )
