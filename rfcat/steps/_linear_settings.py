@@ -72,7 +72,7 @@ class LinearSettings(InversionSettings):
     pinned_below: float | None = _open("Depth from which Vs keeps its start, km", above=0)
     pinned_above: float = setting(0.0, "And down to which, as under known sediment, km", least=0)
     pin_weight: float = setting(1.0, "Weight of those pins", least=0)
-    mantle_pin: float = setting(0.2, "Weight that holds Vs under the thin layers", least=0)
+    mantle_pin: float = setting(0.5, "Weight that holds Vs under the thin layers", least=0)
     iterations: int | None = _open("The most that are made", least=1, most=1000)
 
     layers: tuple[int, ...] = setting(

@@ -79,8 +79,8 @@ def _solution(
     rule = MohoRule(depths_km, settings.moho_span, settings.moho_vs, settings.moho_rise)
     moho, error = rule.pick(ensemble)
     span = f"{depths_km[0]:.0f}–{depths_km[1]:.0f} km"
-    at_edge = min(moho - depths_km[0], depths_km[1] - moho) < ensemble.cell_km
-    doubt = f"the Moho is at an end of {span}" if at_edge else None
+    at_edge = min(moho - depths_km[0], depths_km[1] - moho) < settings.moho_span
+    doubt = f"the Moho is near an end of {span}" if at_edge else None
     if math.isnan(moho):
         doubt = f"Vs does not rise to that of mantle in {span}"
     return Solution(
