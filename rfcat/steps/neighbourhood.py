@@ -197,10 +197,11 @@ def _picks(used: list[Searched], profile: Ensemble, parameters: Parameters) -> R
 def _on_bound(bests: Floats, bounds: Floats, parameters: Parameters) -> list[str]:
     """What rests on a bound in half of the stacks or more. A layer may vanish without remark."""
     margins = NEAR_BOUND * np.ptp(bounds, axis=1)
-    at_low, at_high = bests < bounds[:, 0] + margins, bests > bounds[:, 1] - margins
-    at_either = at_low | at_high
-    is_moho = six_layers.moho_interface(bests, parameters.moho_vs) == MOHO
-    flags = {"Moho": at_either[:, MOHO] & is_moho}
+    lows, highs = bounds[:, 0] + margins, bounds[:, 1] - margins
+    at_high = bests > highs
+    at_either = at_high | (bests < lows)
+    mohos = six_layers.moho_km(bests, parameters.moho_vs)  # these can lie above the range, too
+    flags = {"Moho": (mohos < lows[MOHO]) | (mohos > highs[MOHO])}
     flags |= {f"{NAMES[layer]} thickness": at_high[:, layer] for layer in (0, 1)}
     speeds = at_either[:, TOP_VS] | at_either[:, BOTTOM_VS]
     flags |= {f"{name} Vs": column for name, column in zip(NAMES, speeds.T, strict=True)}
@@ -209,7 +210,7 @@ def _on_bound(bests: Floats, bounds: Floats, parameters: Parameters) -> list[str
 
 def _doubt(picks: Row, on_bound: list[str], bounds: Floats, parameters: Parameters) -> str | None:
     if "Moho" in on_bound:
-        return "the Moho is at an end of {:.0f}–{:.0f} km; set `moho`".format(*bounds[MOHO])
+        return "the Moho is not well within {:.0f}–{:.0f} km; set `moho`".format(*bounds[MOHO])
     if (picks["moho_err_km"] or 0) > parameters.max_error:
         return f"the Moho is uncertain by {picks['moho_err_km']:.1f} km"
     return None
