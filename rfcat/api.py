@@ -37,9 +37,9 @@ PathLike = str | os.PathLike[str]
 
 
 class Catalog:
-    """A catalogue file: `path`, else `$RFCAT_DB`, else catalog.db. It is opened for each call.
+    """A catalogue file: `path`, else `$RFCAT_DB`, else ./rfcat.toml's, else catalog.db.
 
-    Methods that write create the file if it is missing. With `release`, those that read show the
+    Each call opens it, and those that write create it. With `release`, those that read show the
     catalogue as of that release. The user's own steps, ingesters and products are looked for in
     `study` (by default the working folder) and beside the file. `on_report` is called as each
     source, step or product is done, and `progress` shows long work on standard error.
@@ -54,7 +54,7 @@ class Catalog:
         progress: bool = False,
         on_report: Callable[[Any], None] | None = None,
     ) -> None:
-        self.path = Path(path or os.environ.get("RFCAT_DB") or CATALOG_FILE).expanduser().resolve()
+        self.path = Path(path or os.environ.get("RFCAT_DB") or _usual_file()).expanduser().resolve()
         self.as_of, self.progress, self.on_report = release, progress, on_report
         self.plugins = Plugins([Path(study or ".").resolve(), self.path.parent])
 
@@ -130,6 +130,8 @@ class Catalog:
         """Name the current runs, so that they can be read again later. Returns their number."""
         from rfcat.catalog.writer import Writer
 
+        if not self.table("SELECT 1 FROM current_runs LIMIT 1")[1]:
+            raise InputError(f"{self.path} holds nothing to release.")
         with Writer.open(self.path) as writer:
             return writer.release(name, note)
 
@@ -249,6 +251,13 @@ class Catalog:
         return done
 
 
+def _usual_file() -> PathLike:
+    try:
+        return Recipe(Path(RECIPE_FILE)).catalog
+    except InputError:  # there is none, or `build` will say what is wrong with it
+        return CATALOG_FILE
+
+
 def _resolved(reader: Reader, sql: str, parameters: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     if not sql.replace("-", "_").isidentifier():
         return sql, parameters
@@ -259,5 +268,9 @@ def _resolved(reader: Reader, sql: str, parameters: dict[str, Any]) -> tuple[str
         return queries[name].sql, dict.fromkeys(queries[name].parameters, "") | parameters
     tables = reader.column("SELECT name FROM sqlite_schema WHERE type IN ('table', 'view')")
     if name in tables:
-        return f"SELECT * FROM {name}", {}
+        columns = reader.table(f"SELECT * FROM {name} LIMIT 0")[0]
+        for key in parameters.keys() - set(columns):
+            raise unknown(f"column of {name}", key, columns)
+        equal = " AND ".join(f"{key} IS :{key}" for key in parameters) or "1"
+        return f"SELECT * FROM {name} WHERE {equal}", parameters
     raise unknown("query", sql, [*queries, *tables])

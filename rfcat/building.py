@@ -8,7 +8,7 @@ from typing import Any
 
 from rfcat import parameters as schemas
 from rfcat.catalog import plans
-from rfcat.catalog.plans import EVERYWHERE, Plan
+from rfcat.catalog.plans import Plan
 from rfcat.catalog.writer import Writer
 from rfcat.downloads import obtain
 from rfcat.errors import InputError
@@ -18,7 +18,7 @@ from rfcat.plugins import Plugins
 from rfcat.recipe import Recipe, SourceEntry
 from rfcat.reports import Report
 from rfcat.runner import Runner
-from rfcat.schedule import plans_for
+from rfcat.schedule import plans_by_hand, plans_for
 from rfcat.sources import Source, source_of
 from rfcat.workers import Workers
 
@@ -52,13 +52,13 @@ def run(
     workers: Workers,
     progress: bool,
 ) -> Iterator[Report]:
-    parameters = schemas.parse(plugins.load("steps", step).Parameters, settings, Path.cwd())
+    schemas.parse(plugins.load("steps", step).Parameters, settings, Path.cwd())  # before any write
     with workers.pool() as pool, Writer.open(catalog) as writer:
         runner = Runner(writer, plugins, pool, progress)
-        new = plans_for(writer, plugins, step, label, stations, parameters)
-        own = [plan for plan in plans.stored(writer) if (plan.step, plan.label) == (step, label)]
-        plans.replace(writer, [] if stations else own, new)
-        for report in runner.update([(step, label)], {plan.scope for plan in new} - {EVERYWHERE}):
+        new = plans_by_hand(writer, plugins, step, label, stations, settings)
+        own = [plan for plan in plans.stored(writer) if plan.key[:2] == (step, label)]
+        plans.replace(writer, [plan for plan in own if not (plan.recipe or stations)], new)
+        for report in runner.update([(step, label)], writer.station_ids(stations)):
             if (report.step, report.name) == (step, label):
                 report.gather(writer, report.reused)
                 yield report
@@ -69,7 +69,7 @@ def run(
 def build(
     catalog: Path, plugins: Plugins, recipe: Recipe, workers: Workers, progress: bool
 ) -> Iterator[Report]:
-    """Make the catalogue follow the recipe. What was added by hand stays, and is updated too."""
+    """Make the catalogue follow the recipe. Files and steps that were added by hand stay."""
     sources, steps = recipe.sources(plugins), recipe.steps(plugins)
     with workers.pool() as pool, Writer.open(catalog) as writer:
         runner = Runner(writer, plugins, pool, progress)
@@ -86,7 +86,9 @@ def build(
                 )
             except InputError as error:
                 yield Report(entry.name, entry.label, failed=[str(error)])
-        plans.replace(writer, [plan for plan in plans.stored(writer) if plan.recipe == name], new)
+        listed, stored = {plan.key[:2] for plan in new}, plans.stored(writer)
+        by_hand = [plan for plan in stored if not plan.recipe and plan.key[:2] in listed]
+        plans.replace(writer, by_hand + [plan for plan in stored if plan.recipe == name], new)
         yield from filter(None, runner.update_all())
 
 

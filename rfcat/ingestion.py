@@ -147,14 +147,20 @@ class Ingestion:
         return result
 
     def _twin(self, run: Run) -> str | None:
-        """Another file with this content that is already in. If that one is gone, it has moved."""
+        """Another file with this content that is already in.
+
+        It gives way if it no longer holds that content, or if only this one is in a recipe.
+        """
         twins = self.writer.rows(
-            """SELECT r.id, r.scope FROM runs AS r CROSS JOIN current_runs AS c ON c.run_id = r.id
+            """SELECT r.id, r.scope, c.recipe
+               FROM runs AS r CROSS JOIN current_runs AS c ON c.run_id = r.id
                WHERE r.sha256 = ? AND r.step = ? AND r.scope <> ? AND r.parameters = ?""",
             [run.sha256, run.step, run.scope, json.dumps(run.parameters, ensure_ascii=False)],
         )
         for twin in twins:
-            if twin["scope"].startswith(BUILT_IN) or (self.writer.folder / twin["scope"]).is_file():
+            path, outranked = self.writer.folder / twin["scope"], self.recipe and not twin["recipe"]
+            holds_it = path.is_file() and file_hash(path) == run.sha256
+            if not outranked and (holds_it or twin["scope"].startswith(BUILT_IN)):
                 return str(twin["scope"])
             self.writer.retire([twin["id"]])
         return None

@@ -36,15 +36,15 @@ def setting(
     return dataclasses.field(default=default, metadata=metadata)
 
 
-def parse(schema: type[T], settings: Mapping[str, Any], folder: Path) -> T:
-    """Fill `schema` from `settings`, whose paths are relative to `folder`.
+def parse(schema: type[T], settings: Mapping[str, Any], folder: Path, under: T | None = None) -> T:
+    """Fill `schema` from `settings`, whose paths are relative to `folder`, and else from `under`.
 
     A value is of the field's type or is text: `2.5`, `true`, `20,90`, `5:40:1` (a list from 5 to
     40 by 1), `none`. One entry of a mapping is set as `name.key`.
     """
     fields = {field.name: field for field in dataclasses.fields(typing.cast(Any, schema))}
     hints = typing.get_type_hints(schema)
-    values: dict[str, Any] = {}
+    values: dict[str, Any] = {name: getattr(under, name) for name in fields} if under else {}
     for key, given in settings.items():
         name, _, entry = key.partition(".")
         name = name.replace("-", "_")

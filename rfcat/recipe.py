@@ -86,12 +86,18 @@ class Recipe:
         return entries
 
     def steps(self, plugins: Plugins) -> list[StepEntry]:
-        entries = []
+        entries: list[StepEntry] = []
         for number, entry in enumerate(self._tables("step"), 1):
             with self._at(f", step {entry.get('name', number)}"):
                 parameters = self._parameters(plugins, "steps", "name", entry, _STEP_KEYS)
                 label = str(entry.get("label", DEFAULT_LABEL))
                 stations = _texts(entry.get("stations", []))
+                for other in entries:
+                    shared = set(other.stations or ["*"]) & set(stations or ["*"])
+                    if shared and (other.name, other.label) == (entry["name"], label):
+                        raise InputError(
+                            "it is listed twice; give one a `label`, or other `stations`"
+                        )
                 entries.append(StepEntry(entry["name"], label, stations, parameters))
         return entries
 

@@ -37,6 +37,9 @@ from rfcat.results import Inputs, Rejection, Result
 from rfcat.schedule import Schedule, Task, by_station
 from rfcat.workers import Pool, one_blas_thread
 
+#: Ends the label of a run that failed, so that earlier results stay and it is tried again.
+FAILED = " (failed)"
+
 
 class Runner:
     """Brings steps up to date. The pool computes, while this thread reads and writes."""
@@ -82,6 +85,8 @@ class Runner:
         current = self.writer.view("current_runs", step=step, label=reader.label)
         report.retired = self.writer.retire(r["run_id"] for r in current if r["scope"] not in work)
         work = {scope: found for scope, found in work.items() if found}
+        failures = self.writer.view("current_runs", step=step, label=reader.label + FAILED)
+        self.writer.retire(row["run_id"] for row in failures if row["scope"] in work)
         in_parts = hasattr(module, "split")
         tasks = self._out_of_date(schedule, reader, step, work, report, not in_parts)
         combined = ((task[0], partial(self._combined, module, reader, *task)) for task in tasks)
@@ -159,7 +164,7 @@ class Runner:
             report.failed.append(f"{run.scope or run.step}: {cause}")
             failure = Result()
             failure.reject(run.scope or run.step, Rejection("step failed", cause))
-            run = replace(run, content=digest([run.content, cause]))  # so that it is tried again
+            run = replace(run, label=run.label + FAILED, content=digest([run.content, cause]))
             if (run_id := self.writer.find(run)) is not None:
                 self.writer.make_current(run, run_id)
             else:

@@ -1,8 +1,9 @@
 """Which steps are to run, in what order, with which parameters and on what inputs."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache, partial
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -24,7 +25,7 @@ class Schedule:
     def __init__(self, catalog: Reader, plugins: Plugins) -> None:
         self.catalog = catalog
         self.module = cache(partial(plugins.load, "steps"))
-        self.plans = plans.stored(catalog)
+        self.plans = plans.standing(catalog)
         self.planned = list(dict.fromkeys((plan.step, plan.label) for plan in self.plans))
 
     def ordered(self, wanted: Collection[tuple[str, str]]) -> list[tuple[str, str]]:
@@ -40,7 +41,7 @@ class Schedule:
             module = self.module(step)
             used = [name for name in getattr(module, "FOLLOWS", ()) if name in steps]
             for earlier in (*self._after(step), *used):
-                visit(earlier, self._labels(earlier), (*above, step))
+                visit(earlier, self._labels(earlier, labels), (*above, step))
             done.update(dict.fromkeys((step, label) for label in labels))
 
         for step, label in wanted:
@@ -87,11 +88,10 @@ class Schedule:
 
     def _parameters(self, step: str, label: str, needed: bool) -> dict[str, Any]:
         """Parameters by scope. A step that is `needed` has its defaults wherever it has no plan."""
-        own = {p.scope: p.settings for p in self.plans if (p.step, p.label) == (step, label)}
+        own = {p.scope: p for p in self.plans if (p.step, p.label) == (step, label)}
         if needed and label == DEFAULT_LABEL:
-            own.setdefault(EVERYWHERE, {})
-        schema, folder = self.module(step).Parameters, self.catalog.folder
-        return {scope: schemas.parse(schema, settings, folder) for scope, settings in own.items()}
+            own.setdefault(EVERYWHERE, Plan(step, label, EVERYWHERE, {}))
+        return {scope: self._parsed(plan) for scope, plan in own.items()}
 
     def _after(self, step: str) -> list[str]:
         """What a step always needs, and the `earlier_steps` of its parameters in any plan."""
@@ -99,12 +99,28 @@ class Schedule:
         names = list(module.AFTER)
         for plan in self.plans if hasattr(module.Parameters, "earlier_steps") else ():
             if plan.step == step:
-                parameters = schemas.parse(module.Parameters, plan.settings, self.catalog.folder)
-                names += parameters.earlier_steps
+                names += self._parsed(plan).earlier_steps
         return list(dict.fromkeys(names))
 
-    def _labels(self, step: str) -> list[str]:
-        return sorted({plan.label for plan in self.plans if plan.step == step}) or [DEFAULT_LABEL]
+    def _labels(self, step: str, later: Sequence[str]) -> list[str]:
+        """A step's own labels, and the default if runs with the `later` labels may read that."""
+        own = [plan for plan in self.plans if plan.step == step]
+        covered = set(later) <= {plan.label for plan in own if plan.scope == EVERYWHERE}
+        return sorted({plan.label for plan in own} | (set() if covered else {DEFAULT_LABEL}))
+
+    def _parsed(self, plan: Plan) -> Any:
+        try:
+            return schemas.parse(
+                self.module(plan.step).Parameters, plan.settings, self.catalog.folder
+            )
+        except InputError as error:
+            again = f"rfcat run {plan.step}" + f" --label {plan.label}" * (
+                plan.label != DEFAULT_LABEL
+            )
+            advice = f"mend {plan.recipe} and build" if plan.recipe else f"repeat `{again}`"
+            raise InputError(
+                f"The settings that {plan.step} last had no longer work ({advice}): {error}"
+            ) from None
 
 
 def by_station(module: ModuleType) -> bool:
@@ -118,9 +134,11 @@ def plans_for(
     label: str,
     stations: Sequence[str],
     parameters: Any,
-    recipe: str | None = None,
+    recipe: str = "",
 ) -> list[Plan]:
     """Plans that hold only what differs from the defaults, and so follow a change in those."""
+    if not label.strip():
+        raise InputError("A label cannot be empty.")
     if stations and not by_station(plugins.load("steps", step)):
         raise InputError(
             f"{step} works on all stations together, so it cannot be run for some. "
@@ -131,3 +149,28 @@ def plans_for(
     settings = {name: value for name, value in recorded.items() if value != defaults[name]}
     scopes = catalog.station_ids(stations) or [EVERYWHERE]
     return [Plan(step, label, scope, settings, recipe) for scope in scopes]
+
+
+def plans_by_hand(
+    catalog: Reader,
+    plugins: Plugins,
+    step: str,
+    label: str,
+    stations: Sequence[str],
+    settings: Mapping[str, Any],
+) -> list[Plan]:
+    """Plans for `settings` laid over the recipe's, and over those that it has for stations."""
+    schema = plugins.load("steps", step).Parameters
+    stored = plans.stored(catalog)
+    recipes = {
+        p.scope: p.settings for p in stored if p.recipe and (p.step, p.label) == (step, label)
+    }
+    made = []
+    for scope in catalog.station_ids(stations) or {EVERYWHERE, *recipes}:
+        under = schemas.parse(
+            schema, recipes.get(scope, recipes.get(EVERYWHERE, {})), catalog.folder
+        )
+        parameters = schemas.parse(schema, settings, Path.cwd(), under)
+        named = [] if scope == EVERYWHERE else [scope]
+        made += plans_for(catalog, plugins, step, label, named, parameters)
+    return made

@@ -22,16 +22,21 @@ class Plan:
     label: str
     scope: str
     settings: dict[str, Any]
-    recipe: str | None = None
+    recipe: str = ""  # none if it was asked for by hand
 
     @property
-    def key(self) -> tuple[str, str, str]:
-        return self.step, self.label, self.scope
+    def key(self) -> tuple[str, str, str, str]:
+        return self.step, self.label, self.scope, self.recipe
 
 
 def stored(reader: Reader) -> list[Plan]:
-    rows = reader.rows("SELECT * FROM plans ORDER BY step, label, scope")
+    rows = reader.rows("SELECT * FROM plans ORDER BY step, label, scope, recipe DESC")
     return [Plan(**row | {"settings": json.loads(row["settings"])}) for row in rows]
+
+
+def standing(reader: Reader) -> list[Plan]:
+    """Where a recipe and a command have both given settings, the command's hold."""
+    return list({plan.key[:3]: plan for plan in stored(reader)}.values())
 
 
 def replace(writer: Writer, old: Iterable[Plan], new: Iterable[Plan]) -> None:
@@ -44,6 +49,6 @@ def replace(writer: Writer, old: Iterable[Plan], new: Iterable[Plan]) -> None:
         with writer.atomic() as connection:
             connection.execute("DELETE FROM plans")
             connection.executemany(
-                "INSERT INTO plans VALUES (?, ?, ?, ?, ?)",
-                [(*key, json.dumps(plan.settings), plan.recipe) for key, plan in after.items()],
+                "INSERT INTO plans (step, label, scope, recipe, settings) VALUES (?, ?, ?, ?, ?)",
+                [(*key, json.dumps(plan.settings)) for key, plan in after.items()],
             )

@@ -28,7 +28,7 @@ class Reader:
 
     def table(self, sql: str, bindings: Bindings = ()) -> tuple[list[str], list[tuple[Any, ...]]]:
         """A query's column names and its rows as tuples."""
-        cursor = self.connection.execute(sql, bindings)
+        cursor = self.connection.execute(sql, _plain(bindings))
         return [column[0] for column in cursor.description or ()], cursor.fetchall()
 
     def rows(self, sql: str, bindings: Bindings = ()) -> list[Row]:
@@ -36,7 +36,7 @@ class Reader:
         return [dict(zip(names, row, strict=True)) for row in rows]
 
     def column(self, sql: str, bindings: Bindings = ()) -> list[Any]:
-        return [row[0] for row in self.connection.execute(sql, bindings)]
+        return [row[0] for row in self.connection.execute(sql, _plain(bindings))]
 
     def view(self, name: str, /, **equal: Any) -> list[Row]:
         """The rows of a view whose columns have these values. A whole view is read only once."""
@@ -115,3 +115,14 @@ class Reader:
 
 def _match(equal: Mapping[str, Any]) -> str:
     return " AND ".join(f"t.{name} IS :{name}" for name in equal) or "1"
+
+
+def _plain(bindings: Bindings) -> Bindings:
+    """NumPy's scalars would be bound as bytes, and match nothing."""
+
+    def plain(value: Any) -> Any:
+        return value.item() if hasattr(value, "item") else value
+
+    if isinstance(bindings, Mapping):
+        return {name: plain(value) for name, value in bindings.items()}
+    return [plain(value) for value in bindings]

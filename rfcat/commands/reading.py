@@ -35,7 +35,7 @@ class QueryCommand(click.Command):
 @click.argument("sql", metavar="SQL|NAME")
 @click.option("--csv", "form", flag_value="csv", help="Print CSV.")
 @click.option("--json", "form", flag_value="json", help="Print a list of objects.")
-@settings_option("The value of :KEY in the query.")
+@settings_option("The value of :KEY in the query, or of a column of the view.")
 @release_option
 @db_option
 def query(

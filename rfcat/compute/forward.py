@@ -52,7 +52,7 @@ def receiver_functions(
     columns, slownesses, shape = _batch(layers, ray_parameter, phase)
     traces = np.empty((slownesses.size, n_samples))
     for group, mixing in _mixings(layers, slownesses, phase, surface):
-        period = _Period.around(gauss, start_s, delta_s, n_samples, tolerance)
+        period = Period.around(gauss, start_s, delta_s, n_samples, tolerance)
         while group.size:
             size = min(max(CHUNK_SAMPLES // period.n_fft, 1), group.size)
             spectra = np.zeros((size, period.n_fft // 2 + 1), dtype=np.complex128)
@@ -71,7 +71,7 @@ def receiver_functions(
 
 
 @dataclass(frozen=True)
-class _Period:
+class Period:
     """One period of the transform. The trace is every `stride`th sample from its start."""
 
     gauss: float
@@ -85,7 +85,7 @@ class _Period:
     @classmethod
     def around(
         cls, gauss: float, start_s: float, delta_s: float, n_samples: int, tolerance: float
-    ) -> "_Period":
+    ) -> "Period":
         highest_hz = gauss / math.pi * math.sqrt(-math.log(tolerance / 10))
         stride = math.ceil(2 * highest_hz * delta_s)  # a coarse axis must not alias the pulse
         span_s = max(start_s + n_samples * delta_s, 0) - min(start_s, 0)

@@ -77,7 +77,9 @@ def broadened(data: ArrayLike, delta_s: float, gauss: float, to_gauss: float) ->
     between = (to_gauss**-2 - gauss**-2) ** -0.5
     reach = math.ceil(PULSE_REACH / between / delta_s)
     pulse = np.exp(-((between * delta_s * np.arange(-reach, reach + 1)) ** 2))
-    return np.convolve(data, pulse * gauss / to_gauss / pulse.sum())[reach:-reach]
+    return np.convolve(np.asarray(data, dtype=float), pulse * gauss / to_gauss / pulse.sum())[
+        reach:-reach
+    ]
 
 
 def _correlation(one: Floats, other: Floats) -> float:

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from rfcat.compute.forward import LONGEST_PERIOD_S, _Period
+from rfcat.compute.forward import LONGEST_PERIOD_S, Period
 from rfcat.compute.jit import kernel
 from rfcat.compute.layers import Layers
 from rfcat.compute.misfit import Observed
@@ -53,7 +53,7 @@ def trace_and_partials(
         raise InputError(
             f"A P wave of {p:g} s/km does not cross a layer with Vp {layers.vp.max():g} km/s."
         )
-    period = _Period.around(stack.gauss, stack.start_s, stack.delta_s, size, tolerance)
+    period = Period.around(stack.gauss, stack.start_s, stack.delta_s, size, tolerance)
     while True:
         spectra = np.zeros((layers.vs.size + 1, period.n_fft // 2 + BLOCK), dtype=np.complex128)
         _spectra(*layers.columns, density_slope, p, 1 / period.length_s, period.weights, spectra)

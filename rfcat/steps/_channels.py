@@ -99,7 +99,7 @@ def _three(names: list[str]) -> list[str]:
 
 def _described(piece: Row, metadata: list[Row], time: str) -> Row:
     """The station list's entry for this channel at this time, if it has one."""
-    for row in metadata:
+    for row in reversed(metadata):  # the list that was read last wins
         same = (row["location"], row["channel"]) == (piece["location"], piece["channel"])
         if same and (row["start_time"] or time) <= time <= (row["end_time"] or time):
             return row

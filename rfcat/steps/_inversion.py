@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
-from functools import partial
 
 from rfcat import layered
 from rfcat.arrays import Array
@@ -82,10 +81,10 @@ def add_inversion(
         note=note,
     )
     place: Row = {name: site.get(name) for name in ("latitude", "longitude")}
-    add_model = partial(layered.add_model, result, method=method, station_id=station, **place)
-    models = {"best": add_model(solution.best, name="best", profile=False)}
+    place |= {"station_id": station, "method": method}
+    models = {"best": layered.add_model(result, solution.best, name="best", profile=False, **place)}
     if not bad:
-        models["mean"] = add_model(mean, name="mean", vs_err_km_s=spread)
+        models["mean"] = layered.add_model(result, mean, name="mean", vs_err_km_s=spread, **place)
     members = solution.ensemble
     inversion = result.add(
         "inversions",

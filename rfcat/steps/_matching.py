@@ -8,7 +8,7 @@ from typing import Any
 from rfcat import times
 from rfcat.catalog.reader import Reader
 from rfcat.geography import great_circle
-from rfcat.results import Inputs, Row, only
+from rfcat.results import Inputs, Precedence, Row, only
 from rfcat.travel_times import ASSUMED_DEPTH_KM, Arrival, arrival
 
 #: Read on each side of the window, where the record has it, for the filter to settle.
@@ -116,16 +116,18 @@ class _Epochs:
                 times.to_seconds(report[key]) if report[key] else float(open_end)
                 for key, open_end in (("start_time", "-inf"), ("end_time", "inf"))
             )
-            key = report["precedence"], report["latitude"], report["longitude"]
+            listed = report["precedence"] == Precedence.LIST and report["id"]
+            key = listed, report["precedence"], report["latitude"], report["longitude"]
             epoch = self.epochs.setdefault(key, report | {"start": start, "end": end})
             epoch |= {"start": min(epoch["start"], start), "end": max(epoch["end"], end)}
 
     def at(self, origin: float) -> tuple[float, float] | None:
         """The best position reported for an event's arrivals, else the one nearest in time."""
 
-        def rank(epoch: Row) -> tuple[float, int, float]:
+        def rank(epoch: Row) -> tuple[float, int, int, float]:
             apart = max(epoch["start"] - origin - LATEST_ARRIVAL_S, origin - epoch["end"], 0)
-            return apart, epoch["precedence"], epoch["end"] - epoch["start"]
+            age = -epoch["run_id"] if epoch["precedence"] == Precedence.LIST else 0
+            return apart, epoch["precedence"], age, epoch["end"] - epoch["start"]
 
         if best := min(self.epochs.values(), key=rank, default=None):
             best["used"] = True

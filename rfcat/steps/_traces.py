@@ -38,25 +38,25 @@ def load_traces(
 ) -> tuple[list[Row], list[Row]]:
     """The traces of the stored width nearest each of `widths`, and the selection's rows for them.
 
-    With None, every stored width is taken. Where a width has been computed under several labels,
-    one label's traces are taken. Imported traces always are, but the same samples only once.
+    With None, every stored width is taken. Computed traces are those of one label. Imported ones
+    are always taken, but the same samples only once.
     """
     rows = [
         row
         for row in catalog.current("receiver_functions", station_id=station, phase=phase)
         if (row["component"] == "T") == transverse
     ]
+    imported = [row for row in rows if row["step"].startswith("ingest")]
+    computed = catalog.of_best_label([row for row in rows if not row["step"].startswith("ingest")])
+    rows = sorted(
+        imported + computed, key=lambda row: (row["event_time"] or "", row["array_id"], row["id"])
+    )
     stored = {row["gauss"] for row in rows}
-    traces: dict[str, Row] = {}
     nearest = (nearest_width(stored, width) for width in widths or () if stored)
+    traces: dict[tuple[str, str], Row] = {}
     for gauss in sorted(stored, key=lambda x: x or 0) if widths is None else dict.fromkeys(nearest):
-        own = [row for row in rows if row["gauss"] == gauss]
-        imported = [row for row in own if row["step"].startswith("ingest")]
-        computed = catalog.of_best_label([r for r in own if not r["step"].startswith("ingest")])
-        for row in sorted(
-            imported + computed, key=lambda r: (r["event_time"] or "", r["array_id"])
-        ):
-            traces.setdefault(f"{row['array_id']} {row['event_time']}", only(row, *_TRACE))
+        for row in (row for row in rows if row["gauss"] == gauss):
+            traces.setdefault(samples_key(row), only(row, *_TRACE))
     ids = {trace["id"] for trace in traces.values()}
     selections = [
         only(row, "trace_id", "selected", "by_user", "run_id")
@@ -64,6 +64,11 @@ def load_traces(
         if row["trace_id"] in ids
     ]
     return list(traces.values()), selections
+
+
+def samples_key(trace: Row) -> tuple[str, str]:
+    """Equal for two rows that hold the same trace."""
+    return trace["array_id"], trace["event_time"]
 
 
 def nearest_width(stored: set[float | None], gauss: float) -> float | None:

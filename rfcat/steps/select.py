@@ -89,7 +89,8 @@ def compute(station: str, inputs: Inputs, parameters: Parameters) -> Result:
     verdicts: dict[tuple[object, ...], Row] = {}
     for (label, phase, gauss), traces in kinds.items():
         rows = _select(result, station, traces, decided, parameters)
-        verdicts |= {_twin(trace): row for trace, row in zip(traces, rows, strict=True)}
+        for trace, row in zip(traces, rows, strict=True):
+            verdicts.setdefault(_twin(trace), row)
         kind = f"{phase}, a = {gauss:g}" if gauss else phase
         kind += "" if label == "default" else f", {label}"
         result.note(f"{_summary(rows, parameters, phase)} ({kind})")
@@ -110,6 +111,10 @@ def _select(
 ) -> list[Row]:
     """Add and return a verdict for each of these traces, which are of one kind."""
     refusals = {trace["id"]: _refusal(trace, decided, parameters) for trace in traces}
+    firsts: dict[tuple[str, str], int] = {}
+    for trace in traces:
+        if (first := firsts.setdefault(_traces.samples_key(trace), trace["id"])) != trace["id"]:
+            refusals[trace["id"]] = Rejection("duplicate", f"the same as trace {first}")
     sectors = {trace["id"]: _sector(trace, parameters) for trace in traces}
     compared = [t for t in traces if not refusals[t["id"]] and not _traces.is_merged(t)]
     scores: dict[int, float] = {}

@@ -1,11 +1,17 @@
 -- Receiver-function Moho against tomography: mean, rms and correlation by study and model
 -- Of the estimate minus the model. uncorrected_mean_km leaves a model at its own datum, without
 -- adding the site's elevation. LITHO1.0 and KEA20 are not independent of receiver functions: KEA20
--- used them, and LITHO1.0 starts from CRUST1.0, which did. Leave a field empty for all.
+-- used them, and LITHO1.0 starts from CRUST1.0, which did.
+-- Sectors count only where a station has no result from all back-azimuths. Leave a field empty for
+-- all.
 WITH pairs AS (
     SELECT *, moho_km AS x, model_moho_km AS y FROM moho_comparison
     WHERE upper(coalesce(:source, '')) IN ('', upper(source), upper(study))
       AND upper(coalesce(:model, '')) IN ('', upper(model))
+      AND (sector IS NULL OR NOT EXISTS (
+          SELECT 1 FROM estimates AS whole
+          WHERE whole.station_id = moho_comparison.station_id AND whole.sector IS NULL
+            AND whole.run_id = moho_comparison.run_id AND whole.method = moho_comparison.method))
 )
 SELECT source, method, model, count(*) AS n,
        round(avg(difference_km), 2) AS mean_km,

@@ -1,3 +1,4 @@
+-- Among station lists and among earthquake catalogues, the one that was read last wins.
 CREATE VIEW stations AS
 SELECT k.id AS station_id, k.network, k.station, p.latitude, p.longitude, p.elevation_m, p.note,
        r.source, p.run_id
@@ -6,7 +7,7 @@ JOIN station_positions AS p ON p.id = (
     SELECT id FROM station_positions
     WHERE station_id = k.id AND EXISTS (
         SELECT 1 FROM current_runs WHERE run_id = station_positions.run_id)
-    ORDER BY precedence, start_time DESC LIMIT 1)
+    ORDER BY precedence, (precedence = 1) * run_id DESC, start_time DESC LIMIT 1)
 JOIN runs AS r ON r.id = p.run_id;
 
 CREATE VIEW station_epochs AS
@@ -26,5 +27,5 @@ FROM known_events AS k
 JOIN origins AS o ON o.id = (
     SELECT id FROM origins
     WHERE event_id = k.id AND EXISTS (SELECT 1 FROM current_runs WHERE run_id = origins.run_id)
-    ORDER BY precedence, id LIMIT 1)
+    ORDER BY precedence, (precedence = 1) * run_id DESC, id LIMIT 1)
 JOIN runs AS r ON r.id = o.run_id;

@@ -84,6 +84,7 @@ def test_a_study_can_be_moved(study, tmp_path):
         (SOURCE + HK + "vp = 6300", "Cannot set vp to 6300: it must be at most 9"),
         ("[[source]]\nkind = 'rf'", "needs `path"),
         ("title = ", "not valid TOML"),
+        (SOURCE + HK + HK, "listed twice"),
     ],
 )
 def test_a_mistake_in_the_recipe_is_named_before_anything_is_written(study, recipe, message):
@@ -148,3 +149,27 @@ def test_the_api_gives_other_libraries_objects(study, catalog):
     assert len(catalog.receiver_functions("TWO", back_azimuth_deg=45)) == 3
     with pytest.raises(InputError, match="Did you mean 'gauss'"):
         catalog.receiver_functions(gaus=2.5)
+
+
+def test_a_command_lays_its_settings_over_the_recipes_until_the_next_build(study):
+    def settings():
+        names = "parameters ->> 'vp' AS vp, parameters ->> 'seed' AS seed"
+        found = rows(f"SELECT {names} FROM crust JOIN runs ON id = run_id ORDER BY station")
+        return [(row["vp"], row["seed"]) for row in found]
+
+    study.write_text(f'catalog = "own.db"\n{SOURCE}{HK}vp = 6.1\n{HK}stations = ["TWO"]\nvp = 6\n')
+    rfcat("build")
+    rfcat("run", "hk", "--set", "seed=1")
+    assert settings() == [(6.1, 1), (6, 1)]
+    rfcat("run", "hk", "--station", "ONE", "--set", "seed=2")
+    assert settings() == [(6.1, 2), (6, 1)]
+    rfcat("build")
+    assert settings() == [(6.1, 0), (6, 0)]
+    assert not Path("catalog.db").exists()
+
+
+def test_a_recipe_takes_over_files_that_were_ingested_by_hand(study):
+    rfcat("ingest", "rf", shutil.copytree("traces", "first"))
+    study.write_text(SOURCE)
+    rfcat("build")
+    assert rows("SELECT source, count(*) AS n FROM rf_traces") == [{"source": "mine", "n": 12}]

@@ -250,3 +250,41 @@ def test_a_step_follows_one_that_only_a_later_step_needs(two):
     with two.reader() as reader:
         ordered = Schedule(reader, two.plugins).ordered([("hk", "default"), ("hv", "default")])
     assert [step for step, _ in ordered] == ["rf", "srf", "select", "hk", "hv"]
+
+
+def test_a_labelled_trial_neither_replaces_nor_leaks_into_the_default(catalog, tmp_path):
+    for station in ("ONE", "TWO"):
+        write_sac(tmp_path / "raw", record(0, station=station))
+    catalog.ingest("waveforms", "raw")
+    catalog.run("rf", stations="ONE", label="trial", gauss=1)
+    catalog.run("hk", gauss=1, **QUICK)
+    catalog.run("hk", label="trial", **QUICK)
+    found = catalog.table("SELECT label, station, gauss FROM crust ORDER BY 1, 2")[1]
+    assert [gauss for _, _, gauss in found] == [2.5, 2.5, 1, 2.5]
+
+
+def test_renumbered_files_are_not_taken_for_copies(two, tmp_path):
+    files = sorted((tmp_path / "traces").iterdir())
+    contents = [file.read_bytes() for file in files]
+    for file, content in zip(files, contents[1:] + contents[:1], strict=True):
+        file.write_bytes(content)
+    two.ingest("rf", "traces")
+    assert len(two.query("rf_traces")) == 16
+
+
+def test_a_trace_that_came_in_twice_counts_once(two):
+    two.ingest("rf", shutil.copytree("traces", "copy"), dialect="zhu")
+    two.run("hk", **QUICK)
+    assert two.query("rf_traces").selected.sum() == two.query("crust").n_traces.sum() == 16
+
+
+def test_numpy_scalars_match_in_queries(two):
+    first = two.query("rf_traces").id[0]
+    assert len(two.receiver_functions(id=first)) == len(two.query("rf_traces", id=first)) == 1
+
+
+def test_a_failure_leaves_the_earlier_results(two, tmp_path):
+    write_step(tmp_path, 'result.add("estimates", **row, moho_km=parameters.depth)')
+    two.run("trial")
+    assert two.run("trial", depth=-1)[-1].went_wrong
+    assert (list(two.query("crust").moho_km), len(two.query("rejections"))) == ([30, 30], 2)

@@ -235,3 +235,19 @@ def test_every_untidy_record_has_a_reason(catalog):
     causes = catalog.query("SELECT cause FROM rejections").cause.value_counts().to_dict()
     # Eight sets of files, two of them one arrival under two origins.
     assert causes == {"orientation unknown": 6, "predicted P onset outside the record": 1}
+
+
+def test_a_corrected_station_list_and_catalogue_win(catalog, tmp_path):
+    turned(record(), 40).write("raw.mseed")
+    catalog.ingest("waveforms", "raw.mseed")
+    catalog.ingest("stations", write_stations(tmp_path / "wrong.xml"))
+    catalog.ingest("events", write_events(tmp_path / "early.xml", [0], shift_s=-3.0))
+    catalog.run("rf")
+    directions = {"BHZ": (0, 90), "BHN": (40, 0), "BHE": (130, 0)}
+    catalog.ingest("stations", write_stations(tmp_path / "corrected.xml", directions))
+    catalog.ingest("events", write_events(tmp_path / "final.xml", [0]))
+    assert_true_trace(catalog)
+    assert (catalog.query("stations").source[0], catalog.query("events").source[0]) == (
+        "corrected",
+        "final",
+    )

@@ -50,8 +50,8 @@ CREATE TABLE plans (
     label    TEXT NOT NULL,
     scope    TEXT NOT NULL,
     settings TEXT NOT NULL CHECK (json_valid(settings)),
-    recipe   TEXT,
-    PRIMARY KEY (step, label, scope)
+    recipe   TEXT NOT NULL,
+    PRIMARY KEY (step, label, scope, recipe)
 ) STRICT;
 
 CREATE TABLE releases (

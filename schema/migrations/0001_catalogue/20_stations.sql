@@ -19,7 +19,7 @@ CREATE TABLE station_positions (
 ) STRICT;
 CREATE INDEX station_positions_by_run ON station_positions (run_id);
 CREATE INDEX station_positions_by_station
-    ON station_positions (station_id, precedence, start_time DESC);
+    ON station_positions (station_id, precedence, (precedence = 1) * run_id DESC, start_time DESC);
 
 CREATE TABLE channels (
     id          INTEGER PRIMARY KEY,
@@ -56,4 +56,4 @@ CREATE TABLE origins (
     magnitude  REAL CHECK (magnitude BETWEEN -5 AND 10)
 ) STRICT;
 CREATE INDEX origins_by_run ON origins (run_id);
-CREATE INDEX origins_by_event ON origins (event_id, precedence);
+CREATE INDEX origins_by_event ON origins (event_id, precedence, (precedence = 1) * run_id DESC);
