@@ -2,7 +2,8 @@
 
 In 24 dimensions the algorithm alone closes in too slowly to tell the right basin from a wrong one.
 So, part of the way through, the best model in each band of Moho depth is taken to its nearest
-minimum. Those minima join the ensemble, and the search goes on in the cells of the best.
+minimum, and the best of those is tried with a Moho in each band. The deepest minima join the
+ensemble, and the search goes on in their cells.
 """
 
 import math
@@ -81,7 +82,10 @@ def fit(stack: Observed, bounds: Floats, settings: Settings, seed: Sequence[int]
     def propose(models: Floats, misfits: Floats) -> Floats:
         starts = _best_by_band(models, misfits, bounds[MOHO], settings.descents)
         minima.extend(_descend(stack, start, bounds, settings) for start in starts)
-        return np.array([minimum.model for minimum in minima])
+        starts = _with_other_mohos(min(minima, key=lambda m: m.cost).model, starts, bounds)
+        minima.extend(_descend(stack, start, bounds, settings) for start in starts)
+        minima.sort(key=lambda minimum: minimum.cost)
+        return np.array([minimum.model for minimum in minima[: settings.descents]])
 
     found = search(
         lambda models: chi_squared(stack, models, settings),
@@ -94,7 +98,7 @@ def fit(stack: Observed, bounds: Floats, settings: Settings, seed: Sequence[int]
         propose=propose if settings.descents else None,
         propose_at=max(round(settings.descend_after * settings.iterations), 1),
     )
-    covariance = min(minima, key=lambda m: m.cost).covariance if minima else np.zeros((24, 24))
+    covariance = minima[0].covariance if minima else np.zeros((24, 24))
     return Fit(found, covariance, len(found.models) + sum(m.n_models for m in minima))
 
 
@@ -102,6 +106,23 @@ def _best_by_band(models: Floats, misfits: Floats, moho_km: Floats, n_bands: int
     ranked = models[np.argsort(misfits, kind="stable")]
     bands = np.digitize(ranked[:, MOHO], np.linspace(moho_km[0], moho_km[1], n_bands + 1)[1:-1])
     return ranked[np.unique(bands, return_index=True)[1]]
+
+
+def _with_other_mohos(best: Floats, others: Floats, bounds: Floats) -> Floats:
+    """The cover and the strongest interfaces of `best`, in a plain crust with each other's Moho.
+
+    The base of a slow zone passes for the Moho so well that no descent leaves it for the true one.
+    """
+    depths, above, below = (values[2:] for values in six_layers.interfaces(best))
+    strongest = depths[np.argsort(-np.abs(below - above))]
+    cover_km = best[:2].sum()
+    starts = np.tile(np.where(np.arange(24) % 6 < 2, best, bounds.mean(axis=1)), (len(others), 1))
+    for start, moho in zip(starts, others[:, MOHO], strict=True):
+        start[MOHO] = moho
+        if (inside := strongest[strongest < moho]).size >= 2:
+            upper, middle = np.sort(inside[:2])
+            start[2:4] = (upper - cover_km) / (moho - cover_km), (middle - upper) / (moho - upper)
+    return starts
 
 
 def _descend(stack: Observed, start: Floats, bounds: Floats, settings: Settings) -> Refined:

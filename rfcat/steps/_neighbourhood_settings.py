@@ -38,7 +38,7 @@ class Parameters(InversionSettings):
     cells: int = setting(4, "Best models whose cells they are drawn in; more explores", least=1)
     keep: int = setting(1000, "Best models of a stack that give the spread", least=1, most=10_000)
     seed: int = setting(0, "Seed of the search", least=0)
-    descents: int = setting(20, "Least-squares descents that help it; 0 is as published", least=0)
+    descents: int = setting(20, "Moho bands for least-squares descents; 0 is as published", least=0)
     descend_after: float = setting(0.1, "Share of the iterations before them", **_SHARE)
     descent_steps: int = setting(25, "Most steps in each of a descent's two stages", least=1)
     gradient: float = setting(0.15, "Change of Vs in a layer that descents expect, km/s", above=0)
