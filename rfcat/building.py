@@ -12,7 +12,7 @@ from rfcat.catalog.plans import Plan
 from rfcat.catalog.writer import Writer
 from rfcat.downloads import obtain
 from rfcat.errors import InputError
-from rfcat.ingestion import Ingestion, built_in_at, data_files, resolve, scope_of
+from rfcat.ingestion import Ingestion, built_in_at, data_files, in_order, resolve, scope_of
 from rfcat.paths import portable
 from rfcat.plugins import Plugins
 from rfcat.recipe import Recipe, SourceEntry
@@ -120,6 +120,10 @@ def _ingest_sources(
             if (key := (f"ingest {entry.kind}", scope)) in listed:
                 raise InputError(f"{recipe.path} lists {path} twice as {entry.kind}.")
             listed.add(key)
+    for entry, _, own in found:
+        ingester = ingesters[entry.kind]
+        added = set(in_order(ingester, own, entry.parameters)) - set(own)
+        listed |= {(f"ingest {entry.kind}", scope_of(ingester, p, writer.folder)) for p in added}
     # Nothing is withdrawn while a source is out of reach: its disk may only be unplugged.
     if not unreachable:
         earlier = writer.view("current_runs", recipe=name)

@@ -78,6 +78,11 @@ def data_files(path: Path) -> list[Path]:
     return sorted(files)
 
 
+def in_order(ingester: ModuleType, files: Sequence[Path], parameters: Any) -> Sequence[Path]:
+    """An ingester's `order` may sort the files, and add those that its parameters name."""
+    return ingester.order(files, parameters) if hasattr(ingester, "order") else files
+
+
 class Ingestion:
     """Files of one kind and source, read with one set of parameters."""
 
@@ -98,8 +103,7 @@ class Ingestion:
 
     def run(self, files: Sequence[Path], progress: bool = False) -> Report:
         self.writer.cite(self.source)
-        if hasattr(self.ingester, "order"):
-            files = self.ingester.order(files, self.parameters)
+        files = in_order(self.ingester, files, self.parameters)
         for path in track(files, self.step, len(files), progress):
             run = Run(
                 step=self.step,

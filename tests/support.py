@@ -35,3 +35,11 @@ def rfcat(*words, ok=True):
     result = CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)
     assert ok is None or (result.exit_code == 0) == ok, result.output
     return result
+
+
+def create(catalog):
+    """Make the file of an empty catalogue."""
+    from rfcat.catalog.writer import Writer
+
+    with Writer.open(catalog.path):
+        return catalog

@@ -2,7 +2,7 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from support import rfcat
+from support import create, rfcat
 
 from rfcat import doctor, gmt
 
@@ -17,7 +17,7 @@ def findings(catalog, monkeypatch):
 def test_a_sound_installation_and_catalogue_pass(catalog):
     if lacking := gmt.missing():
         pytest.skip(lacking)
-    catalog.release("first")
+    create(catalog)
     states = [line.split()[0] for line in rfcat("doctor").output.splitlines()]
     assert states == ["ok"] * 6
 
@@ -41,7 +41,7 @@ def test_a_library_that_cannot_be_loaded_is_named(catalog, tmp_path, monkeypatch
 
 
 def test_a_broken_reference_is_found(catalog, findings):
-    catalog.release("first")
+    create(catalog)
     with closing(sqlite3.connect(catalog.path)) as connection, connection:
         connection.execute("INSERT INTO release_runs VALUES ('first', 99)")
     found = findings()["Foreign keys"]
@@ -50,7 +50,7 @@ def test_a_broken_reference_is_found(catalog, findings):
 
 @pytest.mark.parametrize("kept", [0.0, 0.5])
 def test_a_damaged_file_is_a_problem(catalog, findings, kept):
-    catalog.release("first")
+    create(catalog)
     content = catalog.path.read_bytes()
     catalog.path.write_bytes(content[: int(kept * len(content))].ljust(len(content), b"x"))
     assert findings()["Catalogue"].state == "problem"

@@ -14,7 +14,6 @@ from rfcat import Catalog, gmt
 
 pytestmark = [
     pytest.mark.skipif(gmt.missing() is not None, reason="needs GMT"),
-    pytest.mark.xdist_group("shipped_maps"),
 ]
 
 STUDY = '@_x "Ré" 5% +l'

@@ -3,7 +3,7 @@
 from fnmatch import fnmatchcase
 
 import pytest
-from support import ROOT
+from support import ROOT, create
 
 from rfcat import plugins
 from rfcat.catalog import schema
@@ -14,7 +14,7 @@ ENTRIES = written()["views"] | written()["tables"]
 
 
 def test_the_described_views_and_tables_are_those_of_a_real_catalogue(catalog):
-    catalog.release("first")
+    create(catalog)
     _, rows = catalog.table(
         """SELECT name, type = 'view' FROM sqlite_schema
            WHERE type IN ('table', 'view') AND name NOT GLOB 'sqlite_*'"""

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT
+from support import ROOT, create
 
 SLOW = {"obspy", "numba", "pygmt", "pandas", "scipy", "xarray", "datasette"}
 WRITERS = ("rfcat.catalog.writer", "rfcat.catalog.rows", "rfcat.catalog.plans", "sqlite_utils")
@@ -72,7 +72,7 @@ def test_only_the_catalogue_package_holds_sql_that_writes():
     "words", [["--help"], ["query", "SELECT * FROM crust"], ["query", "moho_vs_tomography"]]
 )
 def test_help_and_queries_load_no_slow_library(catalog, words):
-    catalog.release("first")
+    create(catalog)
     command = [sys.executable, "-X", "importtime", "-c", "from rfcat.cli import main; main()"]
     done = subprocess.run([*command, *words], capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.split("\n")}

@@ -9,8 +9,6 @@ from rfcat import Catalog
 from rfcat.plugins import Plugins
 from rfcat.recipe import Recipe
 
-pytestmark = pytest.mark.xdist_group("public")  # so that it is built once
-
 RECIPE = Recipe(ROOT / "examples/public")
 
 

@@ -12,8 +12,6 @@ from support import real_data, rfcat
 from rfcat import Catalog, gmt
 from rfcat.errors import InputError
 
-pytestmark = pytest.mark.xdist_group("ccp")
-
 KM = 111.195
 WEST = 179.4
 PLACES_KM = np.arange(0, 151, 15)

@@ -11,8 +11,6 @@ from rfcat.compute.zones import Zone
 from rfcat.results import Rejection
 from rfcat.steps._lvz_evidence import ZoneSettings, has_zone
 
-pytestmark = pytest.mark.xdist_group("lvz")
-
 stations = plugins.load(ROOT / "benchmarks/stations.py")
 
 

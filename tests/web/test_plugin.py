@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 
 import pytest
 from datasette.app import Datasette
+from support import create
 
 from rfcat import Catalog
 from rfcat.catalog.descriptions import relations
@@ -143,7 +144,7 @@ def test_a_file_with_older_views_is_shown_with_the_new(copy):
 
 def test_catalogues_of_one_name_are_told_apart_by_folder(shipped, tmp_path):
     other = Catalog(tmp_path / "odd? #1 100%" / "public" / "catalog.db")
-    other.release("first")
+    create(other)
     datasette = application([shipped.path, other.path, shipped.path])
     assert list(ask(datasette, "/.json").json()) == ["catalog", "public"]
     assert ask(datasette, "/public/releases.json").json()["rows"][0][0] == "first"

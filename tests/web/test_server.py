@@ -7,11 +7,11 @@ import subprocess
 import sys
 
 import httpx
-from support import rfcat
+from support import create, rfcat
 
 
 def test_it_serves_until_interrupted(catalog):
-    catalog.release("first")
+    create(catalog)
     before = catalog.path.read_bytes()
     # Python takes Ctrl-C only if it was not started with that signal ignored.
     code = "from signal import *; signal(SIGINT, default_int_handler); "
@@ -34,7 +34,7 @@ def test_it_serves_until_interrupted(catalog):
 
 
 def test_a_port_in_use_is_named(catalog):
-    catalog.release("first")
+    create(catalog)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         assert f"port {port}: it is in use" in rfcat("serve", "--port", port, ok=False).output
