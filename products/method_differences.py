@@ -1,0 +1,77 @@
+"""Phase velocity by two methods at one period: both maps, their difference and its histogram."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas
+
+from rfcat import maps
+from rfcat.maps.periods import close_region
+from rfcat.maps.scales import Colours, colour_limits
+from rfcat.parameters import setting
+
+USUAL_PAIRS = (("eikonal", "tomography"), ("earthquake", "eikonal"), ("earthquake", "tomography"))
+
+
+@dataclass(frozen=True)
+class Settings(maps.Settings):
+    periods_s: tuple[float, ...] = setting((), "Periods to show, s; by default one", above=0)
+    pair: tuple[str, str] | None = setting(None, "Two methods; the second is subtracted")
+
+
+def draw(product: maps.Product) -> None:
+    settings = product.settings
+    nodes = product.select("velocity_maps", where="kind = 'phase'", lacking="phase-velocity maps")
+    shared_s, drawn = set(), 0
+    for pair in [settings.pair] if settings.pair else USUAL_PAIRS:
+        if drawn == 2:  # noise by both methods, and earthquakes against one of them
+            break
+        first, second = (nodes[nodes["method"] == method] for method in pair)
+        both = first.merge(second, on=["period_s", "longitude", "latitude"], suffixes=("1", "2"))
+        periods_s = sorted(set(both["period_s"]))
+        shared_s.update(periods_s)
+        usual_s = periods_s[(len(periods_s) - 1) // 2 :][:1]
+        chosen = [period for period in settings.periods_s or usual_s if period in periods_s]
+        for period_s in chosen:
+            own = [rows[rows["period_s"] == period_s] for rows in (first, second, both)]
+            _figure(product, pair, period_s, *own)
+        drawn += bool(chosen)
+    if not drawn:
+        there = f" at those periods; there are at {', '.join(f'{x:g}' for x in sorted(shared_s))} s"
+        raise maps.NoData("no two methods with nodes in common" + there * bool(shared_s))
+
+
+def _figure(
+    product: maps.Product, pair: tuple[str, str], period_s: float, *tables: pandas.DataFrame
+) -> None:
+    *each, both = tables
+    both = both.assign(difference_m_s=1000 * (both["velocity_km_s1"] - both["velocity_km_s2"]))
+    everything, differences = pandas.concat(each), both["difference_m_s"]
+    region, velocities = close_region(product.settings, everything), everything["velocity_km_s"]
+    page = maps.Page(product, f"Rayleigh-wave phase velocity at {period_s:g} s", columns=2)
+    colours = page.colours(velocities, "Velocity (km/s)", "roma", centre=velocities.mean())
+    for method, nodes in zip(pair, each, strict=True):
+        with page.map(region, method.capitalize()) as chart:
+            chart.image(maps.gridded(nodes, "velocity_km_s"), colours)
+    page.colour_bar(colours)
+
+    label = "Difference (m/s)"
+    contrast = Colours.make(
+        "contrast.cpt", differences, label, "-vik", colour_limits(differences, 0)
+    )
+    with page.map(region, f"{pair[0].capitalize()} minus {pair[1]}") as chart:
+        chart.image(maps.gridded(both, "difference_m_s"), contrast)
+        chart.colour_bar(contrast)
+    ends = maps.limits(differences, -differences)
+    counts, edges = np.histogram(differences, 25, ends)
+    top, height_cm = 1.4 * counts.max(), chart.height_cm
+    with page.graph(ends, (0, top), label, "Nodes", "Differences", height_cm=height_cm) as graph:
+        outline = {"x": edges.repeat(2), "y": np.pad(counts.repeat(2), 1)}
+        graph.gmt.plot(**outline, fill="gray75", pen="0.6p,gray20")
+        spread = f"Mean {differences.mean():+.1f} m/s, deviation {differences.std(ddof=0):.1f} m/s"
+        graph.write(spread, size_pt=7.5)
+    page.note(f"The difference is taken at the {len(both):,} nodes that both maps cover.")
+    page.note("No node is masked. The settings periods_s and pair choose what is compared.")
+    names = {f"velocity_km_s{n}": f"{method}_km_s" for n, method in enumerate(pair, 1)}
+    table = both[["longitude", "latitude", *names, "difference_m_s"]].rename(columns=names)
+    page.save(table, part=f"{pair[0]}-{pair[1]}-{period_s:g}s")
