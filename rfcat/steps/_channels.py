@@ -78,8 +78,8 @@ def assemble(
     gains = [row.get("sensitivity") for row in described]
     channels = []
     for name, row, gain in zip(names, described, gains, strict=True):
-        channel = _unbroken(name, [_samples(piece, onset) for piece in by_name[name]], required_s)
-        _require_signal(name, channel, required_s)
+        channel = unbroken(name, [samples(piece, onset) for piece in by_name[name]], required_s)
+        require_signal(name, channel, required_s)
         direction = _direction(by_name[name][0], row, provisional)
         data = channel.data / gain if gain and all(gains) else channel.data
         channels.append(replace(channel, data=data, name=name, **direction))
@@ -127,7 +127,7 @@ def _direction(piece: Row, described: Row, provisional: bool) -> Row:
     return {"azimuth_deg": azimuth, "dip_deg": dip or 0.0}
 
 
-def _samples(piece: Row, onset: float) -> Channel:
+def samples(piece: Row, onset: float) -> Channel:
     start = times.to_seconds(piece["start_time"])
     if array := piece.get("array"):
         first = start + array.axes[0].start - onset
@@ -150,7 +150,7 @@ def _samples(piece: Row, onset: float) -> Channel:
     return Channel(np.empty(0), first - onset, piece["delta_s"])
 
 
-def _unbroken(name: str, pieces: list[Channel], required_s: tuple[float, float]) -> Channel:
+def unbroken(name: str, pieces: list[Channel], required_s: tuple[float, float]) -> Channel:
     """The longest run of samples that covers what is required. Pieces that abut are joined."""
     runs: list[Channel] = []
     for piece in sorted((p for p in pieces if p.data.size), key=lambda p: p.start_s):
@@ -179,7 +179,7 @@ def _joined(run: Channel, piece: Channel) -> Channel | None:
     return replace(run, data=np.concatenate([run.data, piece.data[shared:]]))
 
 
-def _require_signal(name: str, channel: Channel, required_s: tuple[float, float]) -> None:
+def require_signal(name: str, channel: Channel, required_s: tuple[float, float]) -> None:
     if not np.isfinite(channel.data).all():
         raise Rejection("gap", f"{name} has samples that are not numbers")
     first, last = (round((time - channel.start_s) / channel.delta_s) for time in required_s)

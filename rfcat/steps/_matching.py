@@ -29,8 +29,8 @@ def match(
     waveform that holds no onset goes with the last event before its end, if there is one, so that
     its rejection can say why.
     """
-    waveforms = _Waveforms(catalog, station, channels)
-    epochs = _Epochs(catalog.current("station_positions", station_id=station))
+    waveforms = Waveforms(catalog, station, channels)
+    epochs = Epochs(catalog.current("station_positions", station_id=station))
     events: dict[str, Row] = {}
     pieces: list[Row] = []
     unmatched: dict[int, Row] = {index: {} for index in range(len(waveforms.rows))}
@@ -79,7 +79,7 @@ def predicted_arrival(event: Row, phase: str) -> Arrival | None:
     return arrival(phase, path(event)[0], depth)
 
 
-class _Waveforms:
+class Waveforms:
     """A station's waveforms in order of time, without their samples."""
 
     def __init__(self, catalog: Reader, station: str, channels: str) -> None:
@@ -106,7 +106,7 @@ class _Waveforms:
         return only(row, *_CHANNEL, "delta_s", *samples) | {"window_s": window}
 
 
-class _Epochs:
+class Epochs:
     """A station's reported positions, each with the time from its first report to its last."""
 
     def __init__(self, reports: list[Row]) -> None:

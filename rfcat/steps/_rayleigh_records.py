@@ -64,8 +64,8 @@ class Archive:
         self.events = {name_of(event): event for event in catalog.view("events")}
         self.stations = {
             station: (
-                _matching._Waveforms(catalog, station, "*"),
-                _matching._Epochs(catalog.current("station_positions", station_id=station)),
+                _matching.Waveforms(catalog, station, "*"),
+                _matching.Epochs(catalog.current("station_positions", station_id=station)),
                 _responses.load(catalog, station),
             )
             for station in catalog.stations_with("waveforms")
@@ -177,9 +177,9 @@ def _record(site: Row, pieces: list[tuple[Row, Row]], origin: float, windows: Wi
     name, required_s = piece["channel"], windows.required_s(site["distance_km"])
     if piece["delta_s"] * SAMPLES_PER_PERIOD > windows.band_s[0]:
         raise Rejection("sampled too coarsely", f"{name}, every {piece['delta_s']:g} s", "periods")
-    runs = [_channels._samples(piece, origin) for piece, _ in pieces]
-    channel = _channels._unbroken(name, runs, required_s)
-    _channels._require_signal(name, channel, required_s)
+    runs = [_channels.samples(piece, origin) for piece, _ in pieces]
+    channel = _channels.unbroken(name, runs, required_s)
+    _channels.require_signal(name, channel, required_s)
     up = -1 if _dip_deg(piece, epoch) == 90 else 1
     return Record(site, replace(channel, data=up * channel.data), _responses.response(epoch))
 

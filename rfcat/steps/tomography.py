@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from rfcat.compute.tomography import MapFit
 
 VERSION = 1
-AFTER = ("ftan",)
+AFTER = ("station-qc",)
 BY_STATION = False
 
 #: The solver holds two square matrices of this size, which take 2.3 GB.

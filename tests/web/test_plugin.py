@@ -147,4 +147,5 @@ def test_catalogues_of_one_name_are_told_apart_by_folder(shipped, tmp_path):
     create(other)
     datasette = application([shipped.path, other.path, shipped.path])
     assert list(ask(datasette, "/.json").json()) == ["catalog", "public"]
-    assert ask(datasette, "/public/releases.json").json()["rows"][0][0] == "first"
+    assert ask(datasette, "/public/crust.json").json()["rows"] == []
+    assert ask(datasette, "/catalog/crust.json").json()["rows"]
