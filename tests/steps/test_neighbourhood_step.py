@@ -8,7 +8,7 @@ from rfcat.steps._bins import narrow_bins
 
 stations = plugins.load(ROOT / "benchmarks/stations.py")
 
-SHORT = {"iterations": 120, "descend_after": 0.5, "descents": 10, "keep": 200}
+SHORT = {"iterations": 200, "descend_after": 0.3, "descents": 10, "keep": 100}
 TOKEN = {"iterations": 3, "descents": 0, "keep": 20}
 
 
