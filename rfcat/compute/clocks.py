@@ -1,7 +1,7 @@
 """Clock errors of all stations at once, from the shifts between the two lags of their pairs.
 
 A shift is the second station's error minus the first's, plus a bias from unevenly placed sources of
-noise. That bias belongs to a path's direction and not to its stations: it changes sign when the path
+noise. That bias belongs to a path's direction, not to its stations: it changes sign when the path
 is turned round, and fades with distance. So it is fitted too, as odd harmonics of azimuth.
 """
 

@@ -50,6 +50,13 @@ class Network:
         north = np.cross(points, east)
         return np.arctan2(east @ points.T, north @ points.T)[self.ends, self.ends[::-1]]
 
+    def gaps_deg(self) -> Floats:
+        """The widest range of azimuth in which each station has no partner."""
+        stations, azimuths = self.ends.ravel(), np.degrees(self.azimuths_rad()).ravel()
+        order = np.lexsort((azimuths, stations))
+        groups = np.split(azimuths[order], np.cumsum(self.counts())[:-1])
+        return np.array([np.diff(x, append=x[0] + 360).max() if len(x) else 360 for x in groups])
+
     def counts(self) -> Indices:
         return np.bincount(self.ends.ravel(), minlength=self.n_stations)
 

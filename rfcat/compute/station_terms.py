@@ -7,7 +7,7 @@ the map leaves of any times, their information is AᵀRA and their score AᵀRd.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +22,13 @@ from rfcat.compute.signal import Floats
 from rfcat.compute.tomography import CAUTION
 
 N_TERMS = 3  # offset in s, then east and north in km
+#: A station with a wider gap in azimuth has no offset that a dipole or the map could not give.
+WIDEST_GAP_DEG = 190.0
 _VAGUE = 1e-6  # information of a prior that only keeps matrices regular
 _MEDIAN_CHI2 = {1: 0.455, 2: 1.386}
 
 
-@dataclass
+@dataclass(frozen=True)
 class Terms:
     """The normal equations of every station's terms at one period.
 
@@ -37,16 +39,20 @@ class Terms:
     information: Floats
     scores: Floats
     noise: Floats
+    surrounded: Flags
 
-    def release(self, station: int) -> None:
+    def released(self, station: int) -> "Terms":
         """Let a station's terms take any value, so that its fault no longer shows in others'."""
         own = slice(N_TERMS * station, N_TERMS * (station + 1))
         gain = np.linalg.solve(
             self.information[own, own] + _VAGUE * np.eye(N_TERMS), self.information[own]
         ).T
-        self.scores -= gain @ self.scores[own]
-        self.information -= gain @ self.information[own]
-        self.noise[station] = np.inf
+        return replace(
+            self,
+            information=self.information - gain @ self.information[own],
+            scores=self.scores - gain @ self.scores[own],
+            noise=np.where(np.arange(len(self.noise)) == station, np.inf, self.noise),
+        )
 
     def alone(self, wanted: slice, free: slice) -> tuple[Floats, Floats]:
         """By station, the information and score of some of its terms when the others are free."""
@@ -92,7 +98,9 @@ def terms_of(residuals: Residuals, grid: MapGrid, trusted: Flags, tested: Flags)
     relative = (misfits_s / residuals.scatters_s)[trusted]
     own = times.network.subset(trusted).scatters(relative) / max(scatter(relative), 0.5)
     noise = np.where(tested, np.fmax(own, 1), np.inf)
-    return Terms(times.period_s, information / variance, design.T @ left_s / variance, noise)
+    surrounded = times.network.subset(used).gaps_deg() <= WIDEST_GAP_DEG
+    scores = design.T @ left_s / variance
+    return Terms(times.period_s, information / variance, scores, noise, surrounded)
 
 
 def positions(terms: Sequence[Terms]) -> Estimates:
@@ -102,11 +110,12 @@ def positions(terms: Sequence[Terms]) -> Estimates:
 
 def offsets(terms: Sequence[Terms]) -> Estimates:
     """The delay in every direction, s."""
-    return _combined(terms, slice(0, 1), slice(1, 3))
+    inner = [replace(one, noise=np.where(one.surrounded, one.noise, np.inf)) for one in terms]
+    return _combined(inner, slice(0, 1), slice(1, 3))
 
 
 def _combined(terms: Sequence[Terms], wanted: slice, free: slice) -> Estimates:
-    """Over periods, which must rise. Their errors are shared, so the stations' scatter scales them."""
+    """Over rising periods. Their errors are shared, so the stations' scatter scales them."""
     parts = [one.alone(wanted, free) for one in terms]
     information, scores = (np.array(part) for part in zip(*parts, strict=True))
     tested = np.isfinite([one.noise for one in terms])
@@ -117,9 +126,9 @@ def _combined(terms: Sequence[Terms], wanted: slice, free: slice) -> Estimates:
     def total(values: Floats, periods: Flags) -> Floats:
         return np.asarray(np.einsum("ps,psij->sij", periods, values))
 
-    vectors = np.linalg.solve(
+    vectors: Floats = np.linalg.solve(
         total(information, tested) + _VAGUE * np.eye(order), total(scores, tested)
-    )
+    ).astype(float)
     vectors[n_periods == 0] = np.nan
     sizes = np.linalg.norm(vectors, axis=(1, 2))
     pulls = np.einsum("sik,psij->psjk", vectors, scores)

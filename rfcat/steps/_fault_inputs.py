@@ -4,10 +4,14 @@ import json
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rfcat.catalog.reader import Reader
 from rfcat.results import Inputs, Row, only
 
+Table = NDArray[np.void]
+
+_WHOLE = ("first", "second", "id")
 _RUNS = """SELECT c.run_id, c.label, c.step LIKE 'ingest %' AS imported, r.digest
     FROM current_runs AS c JOIN runs AS r ON r.id = c.run_id
     WHERE EXISTS (SELECT 1 FROM dispersion_measurements
@@ -37,24 +41,20 @@ def sites(catalog: Reader) -> list[Row]:
 
 
 def tables(catalog: Reader, inputs: Inputs) -> Row:
-    """Accepted phase velocities and lag shifts as arrays: two stations' indices, then the values."""
+    """Accepted phase velocities and lag shifts as tables; `first` and `second` index the sites."""
     index = {site["station_id"]: number for number, site in enumerate(inputs["sites"])}
 
-    def table(name: str, columns: Sequence[str], where: str = "1") -> np.ndarray:
+    def table(name: str, columns: Sequence[str], where: str = "1") -> Table:
         sql = f"""SELECT station1_id, station2_id, {", ".join(columns)} FROM {name}
                   WHERE run_id = ? AND {where}"""
-        parts = [
-            np.reshape(
-                [
-                    (index[first], index[second], *values)
-                    for first, second, *values in catalog.table(sql, [run["run_id"]])[1]
-                    if first in index and second in index
-                ],
-                (-1, 2 + len(columns)),
-            )
+        rows = (
+            (index[first], index[second], *values)
             for run in inputs["runs"]
-        ]
-        return np.concatenate(parts)
+            for first, second, *values in catalog.table(sql, [run["run_id"]])[1]
+            if first in index and second in index
+        )
+        fields = "first", "second", *columns
+        return np.fromiter(rows, [(x, np.intp if x in _WHOLE else float) for x in fields])
 
     measured = ("id", "period_s", "distance_km", "velocity_km_s")
     return {

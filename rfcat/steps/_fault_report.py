@@ -1,4 +1,4 @@
-"""Run the search for faulty stations on a network's measurements, and make rows of what it finds."""
+"""Search a network's measurements for faulty stations, and make rows of what is found."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -7,13 +7,14 @@ import numpy as np
 
 from rfcat.arrays import Array, Axis
 from rfcat.compute.map_grid import MOST_CELLS, MapGrid
-from rfcat.compute.network import Flags, Network
+from rfcat.compute.network import Flags, Indices, Network
 from rfcat.compute.residuals import Residuals, Times
 from rfcat.compute.robust import scatter
 from rfcat.compute.signal import Floats
 from rfcat.errors import InputError
 from rfcat.geography import distance_km
 from rfcat.results import Rejection, Result, Row
+from rfcat.steps._fault_inputs import Table
 from rfcat.steps._fault_search import FEWEST_PERIODS, Finding, Search
 from rfcat.steps._fault_settings import FaultSettings
 
@@ -38,26 +39,23 @@ BIN_EDGES = np.linspace(-1.205, 1.205, 242)
 
 
 def check_network(
-    sites: Sequence[Row], phases: Floats, shifts: Floats, settings: FaultSettings
+    sites: Sequence[Row], phases: Table, shifts: Table, settings: FaultSettings
 ) -> Result:
     """`phases` and `shifts` are as `_fault_inputs.tables` gives them."""
     result, search = Result(), Search(len(sites), settings)
     for station in np.flatnonzero([site["drop"] for site in sites]).tolist():
         search.findings[station] = Finding("named", "it is named in the setting `drop`")
-    shifts = shifts[shifts[:, 3] >= settings.coherence]
-    lengths_km = np.array([_apart_km(*(sites[int(x)] for x in pair)) for pair in shifts[:, :2]])
-    search.check_clocks(_network(sites, shifts, lengths_km), shifts[:, 2])
+    shifts = shifts[shifts["coherence"] >= settings.coherence]
+    lengths_km = np.array([_apart_km(sites[x["first"]], sites[x["second"]]) for x in shifts])
+    search.check_clocks(_network(sites, shifts, lengths_km), shifts["shift_s"])
 
-    by_period = {float(x): phases[phases[:, 3] == x] for x in np.unique(phases[:, 3])}
-    periods = [
-        Times(period_s, _network(sites, rows, rows[:, 4]), rows[:, 4] / rows[:, 5])
-        for period_s, rows in by_period.items()
-    ]
+    by_period = {float(x): phases[phases["period_s"] == x] for x in np.unique(phases["period_s"])}
+    periods = [_times(sites, period_s, rows) for period_s, rows in by_period.items()]
     maps = _search(search, [times for times in periods if search.testable(times.network).any()])
     exempt = np.array([site["keep"] for site in sites], dtype=bool)
     for residuals in maps:
-        _add_period(result, residuals, by_period[residuals.times.period_s][:, 2], search, exempt)
-    _add_stations(result, sites, _network(sites, phases, phases[:, 4]), maps, search)
+        _add_period(result, residuals, by_period[residuals.times.period_s]["id"], search, exempt)
+    _add_stations(result, sites, _network(sites, phases, phases["distance_km"]), maps, search)
     _add_findings(result, sites, maps, search)
     _explain(result, len(periods) - len(maps), settings)
     return result
@@ -73,9 +71,16 @@ def _apart_km(one: Row, other: Row) -> float:
     return max(distance_km(*places), 1e-3)
 
 
-def _network(sites: Sequence[Row], rows: Floats, distances_km: Floats) -> Network:
-    places = (np.array([site[x] for site in sites], float) for x in ("longitude", "latitude"))
-    return Network(next(places), next(places), rows[:, :2].T.astype(np.intp), distances_km)
+def _network(sites: Sequence[Row], rows: Table, distances_km: Floats) -> Network:
+    east, north = (np.array([site[x] for site in sites], float) for x in ("longitude", "latitude"))
+    return Network(east, north, np.array([rows["first"], rows["second"]]), distances_km)
+
+
+def _times(sites: Sequence[Row], period_s: float, rows: Table) -> Times:
+    distances_km = np.array(rows["distance_km"])
+    return Times(
+        period_s, _network(sites, rows, distances_km), distances_km / rows["velocity_km_s"]
+    )
 
 
 def _search(search: Search, periods: Sequence[Times]) -> list[Residuals]:
@@ -86,9 +91,8 @@ def _search(search: Search, periods: Sequence[Times]) -> list[Residuals]:
     most = max(len(times.times_s) for times in periods)
     full = [times for times in periods if 10 * len(times.times_s) >= most]
     picks = np.unique(np.linspace(0, len(full) - 1, search.settings.test_periods).round())
-    made = {x.times.period_s: x for x in search.check_times([full[int(x)] for x in picks], grid)}
-    maps = (made.get(times.period_s) or search.residuals(times, grid) for times in periods)
-    return [residuals for residuals in maps if residuals]
+    search.check_times([full[int(pick)] for pick in picks], grid)
+    return search.maps(periods, grid)
 
 
 def _grid(periods: Sequence[Times], spacing_deg: float | None) -> MapGrid:
@@ -100,7 +104,7 @@ def _grid(periods: Sequence[Times], spacing_deg: float | None) -> MapGrid:
 
 
 def _add_period(
-    result: Result, residuals: Residuals, ids: Floats, search: Search, exempt: Flags
+    result: Result, residuals: Residuals, ids: Indices, search: Search, exempt: Flags
 ) -> None:
     """Drop the times that are too far off between tested stations, and count what is left."""
     network, period_s, seconds = (
@@ -208,7 +212,8 @@ def _by_azimuth(station: int, maps: Sequence[Residuals], sound: Flags) -> Array 
 def _explain(result: Result, n_unmapped: int, settings: FaultSettings) -> None:
     """Say what could not be tested."""
     checks = result.table("station_checks")
-    untested = sum(row["tests"] is None for row in checks) - len(settings.drop)
+    named = {row["station_id"] for row in result.table("station_findings")}
+    untested = sum(row["tests"] is None and row["station_id"] not in named for row in checks)
     rule = f"paths to {settings.min_partners} stations that have as many (min_partners)"
     if not any(row["tests"] for row in checks):
         result.note(f"too few phase velocities to test any station: a test takes {rule}")

@@ -9,7 +9,7 @@ import numpy as np
 from rfcat.compute import station_terms
 from rfcat.compute.clocks import solve_clocks
 from rfcat.compute.map_grid import MapGrid
-from rfcat.compute.network import Flags, Network
+from rfcat.compute.network import Flags, Indices, Network
 from rfcat.compute.residuals import Residuals, Times, residuals_of
 from rfcat.compute.signal import Floats
 from rfcat.compute.station_terms import Estimates, Terms
@@ -17,12 +17,16 @@ from rfcat.steps._fault_settings import FaultSettings
 
 #: Polarity is tested at periods where the median station agrees with the map this well,
 CLEAR_AGREEMENT = 0.6
-#: and is reversed if a station disagrees this much, at this share of them.
+#: and a station is left out of the map if it agrees less than this.
+SUSPECT_AGREEMENT = 0.2
+#: It is reversed if it then disagrees this much, and at this share of the periods.
 REVERSED_AGREEMENT, MOST_PERIODS = -0.5, 0.75
 #: Fewer periods than this tell neither a reversal nor a wrong response from slow ground.
 FEWEST_PERIODS = 3
 #: A wrong position has this share of its size at both short and long periods; structure does not.
 STEADY_SHARE = 0.6
+#: A wrong response's offset at the longer periods is at least this share of that at the shorter.
+LASTING_SHARE = 0.8
 #: The scatter of n stations is itself uncertain, so the threshold is raised by this over n.
 SMALL_NETWORK = 4.0
 
@@ -45,6 +49,7 @@ class Search:
     settings: FaultSettings
     findings: dict[int, Finding] = field(default_factory=dict)
     measures: dict[str, Floats] = field(default_factory=dict)
+    _made: dict[tuple[float, bytes], Residuals] = field(default_factory=dict)
 
     def sound(self) -> Flags:
         return ~np.isin(np.arange(self.n_stations), list(self.findings))
@@ -65,46 +70,56 @@ class Search:
             size, error = late_s[station], errors_s[station]
             evidence = (
                 f"the two lags of {counts[station]} pairs put its waves {abs(size):.2f} ± "
-                f"{error:.2f} s {'late' if size > 0 else 'early'}; a wrong phase of the response "
+                f"{error:.1g} s {'late' if size > 0 else 'early'}; a wrong phase of the response "
                 "would do the same"
             )
             self.findings[station] = Finding("clock", evidence, size, error, "s")
 
-    def check_times(self, periods: Sequence[Times], grid: MapGrid) -> list[Residuals]:
-        """Test, and map again without what was found, until nothing is. Gives the last residuals."""
+    def check_times(self, periods: Sequence[Times], grid: MapGrid) -> None:
+        """Test, and map again without what was found, until nothing is."""
         while True:
             known = len(self.findings)
-            maps = [found for times in periods if (found := self.residuals(times, grid))]
-            if maps:
-                self._check_polarity(maps)
-                self._check_terms(list(self._terms(maps, grid)))
+            self._check_polarity(periods, grid)
+            self._check_terms(list(self._terms(self.maps(periods, grid), grid)))
             if len(self.findings) == known:
-                return maps
+                return
 
-    def residuals(self, times: Times, grid: MapGrid) -> Residuals | None:
-        """Against a map of the sound stations, if any of them can be tested."""
-        if not self.testable(times.network).any():
-            return None
-        return residuals_of(times, grid, times.network.among(self.sound()))
+    def maps(
+        self, periods: Sequence[Times], grid: MapGrid, trusted: Flags | None = None
+    ) -> list[Residuals]:
+        """Residuals against maps of the trusted stations, at the periods with paths enough."""
+        trusted = self.sound() if trusted is None else trusted
+        found = []
+        for times in periods:
+            if times.network.core(trusted, self.settings.min_partners).any():
+                if (key := (times.period_s, trusted.tobytes())) not in self._made:
+                    self._made[key] = residuals_of(times, grid, times.network.among(trusted))
+                found.append(self._made[key])
+        return found
 
-    def _check_polarity(self, maps: Sequence[Residuals]) -> None:
-        clear = [x for x in map(self._agreements, maps) if np.nanmedian(x) >= CLEAR_AGREEMENT]
-        if not clear:
-            return
-        agreements = np.ma.masked_invalid(clear)
-        n_periods = agreements.count(axis=0)
-        enough = n_periods >= FEWEST_PERIODS
-        means = np.where(enough, agreements.mean(axis=0).filled(np.nan), np.nan)
+    def _check_polarity(self, periods: Sequence[Times], grid: MapGrid) -> None:
+        """A reversed station bends a sparse map, so suspects are judged by one without them."""
+        suspects = self._polarities(self.maps(periods, grid))[0] < SUSPECT_AGREEMENT
+        maps = self.maps(periods, grid, self.sound() & ~suspects)
+        means, n_opposed, n_periods = self._polarities(maps)
         self._record(agreement=means)
-        n_opposed = (agreements.filled(1) < 0).sum(axis=0)
         found = (means <= REVERSED_AGREEMENT) & (n_opposed >= MOST_PERIODS * n_periods)
+        witnesses = self.sound() & ~found
         for station in np.flatnonzero(found).tolist():
-            size, error = _cycles_off(station, maps, self.sound())
+            size, error = _cycles_off(station, maps, witnesses)
             evidence = (
-                f"its times are {size:.2f} ± {error:.2f} of a period off, and against the map's "
+                f"its times are {size:.2f} ± {error:.1g} of a period off, and against the map's "
                 f"phase at {n_opposed[station]} of {n_periods[station]} periods"
             )
             self.findings[station] = Finding("polarity", evidence, size, error, "periods")
+
+    def _polarities(self, maps: Sequence[Residuals]) -> tuple[Floats, Indices, Indices]:
+        """Each station's mean agreement, the periods at which it is opposed, and those tested."""
+        clear = [x for x in map(self._agreements, maps) if np.nanmedian(x) >= CLEAR_AGREEMENT]
+        agreements = np.reshape(clear, (-1, self.n_stations))
+        n_periods = np.isfinite(agreements).sum(axis=0)
+        divisors = np.where(n_periods >= FEWEST_PERIODS, n_periods, np.nan)
+        return np.nansum(agreements, axis=0) / divisors, (agreements < 0).sum(axis=0), n_periods
 
     def _agreements(self, residuals: Residuals) -> Floats:
         tested = self.testable(network := residuals.times.network)
@@ -130,30 +145,31 @@ class Search:
                     offset_err_s=delayed.sizes / delayed.deviations,
                 )
             scores = np.array([self._misplaced(moved), self._delayed(delayed)])
-            if not scores.any():
+            station = _culprit(terms, scores.max(axis=0))
+            if scores[:, station].max() < 1:
                 return
-            test, station = divmod(int(scores.argmax()), self.n_stations)
-            found = _response(delayed, station) if test else _position(moved, station)
+            offset = scores[:, station].argmax()
+            found = _response(delayed, station) if offset else _position(moved, station)
             self.findings[station] = found
-            for one in terms:
-                one.release(station)
+            terms = [one.released(station) for one in terms]
 
     def _misplaced(self, moved: Estimates) -> Floats:
         large = moved.sizes >= self.settings.least_position_km
         steady = moved.halves.min(axis=0) >= STEADY_SHARE * moved.sizes
-        return self._significant(moved, large & steady)
+        return self._scores(moved, large & steady)
 
     def _delayed(self, delayed: Estimates) -> Floats:
         """Slow ground delays short periods most, and a wrong response long ones."""
+        short_s, long_s = delayed.halves
         least_s = np.maximum(
             self.settings.least_offset_s, self.settings.least_offset_periods * delayed.periods_s
         )
-        large = delayed.halves[1] >= np.maximum(least_s, 0.8 * delayed.halves[0])
-        return self._significant(delayed, large & (delayed.n_periods >= FEWEST_PERIODS))
+        large = long_s >= np.maximum(least_s, LASTING_SHARE * short_s)
+        return self._scores(delayed, large & (delayed.n_periods >= FEWEST_PERIODS))
 
-    def _significant(self, estimates: Estimates, eligible: Flags) -> Floats:
-        beyond = estimates.deviations >= self._threshold(estimates.deviations)
-        return np.where(eligible & beyond, estimates.deviations, 0)
+    def _scores(self, estimates: Estimates, eligible: Flags) -> Floats:
+        """1 at the threshold, and 0 for what is too small or too much like structure."""
+        return np.where(eligible, estimates.deviations / self._threshold(estimates.deviations), 0)
 
     def _threshold(self, values: Floats) -> float:
         n_tested = max(int(np.isfinite(values).sum()), 1)
@@ -163,6 +179,20 @@ class Search:
         for name, values in columns.items():
             earlier = self.measures.get(name, np.nan)
             self.measures[name] = np.where(np.isfinite(values), values, earlier)
+
+
+def _culprit(terms: Sequence[Terms], scores: Floats) -> int:
+    """Of the two worst stations, the one that stays worse once the other is allowed a fault."""
+    second, first = np.argsort(scores)[-2:].tolist()
+    if scores[first] < 1 or not scores[second]:
+        return int(first)
+
+    def left(station: int, other: int) -> float:
+        freed = [one.released(other) for one in terms]
+        tests = station_terms.positions(freed), station_terms.offsets(freed)
+        return float(np.fmax(*(test.deviations[station] for test in tests)))
+
+    return int(second if left(second, first) > left(first, second) else first)
 
 
 def _position(moved: Estimates, station: int) -> Finding:
