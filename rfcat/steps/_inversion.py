@@ -9,7 +9,7 @@ from rfcat.compute.ensemble import Ensemble
 from rfcat.compute.layers import Layers
 from rfcat.compute.misfit import Misfit, Observed, misfit
 from rfcat.parameters import setting
-from rfcat.results import Inputs, Result, Row
+from rfcat.results import Inputs, Rejection, Result, Row
 from rfcat.steps import _traces
 from rfcat.steps._observed import StackSettings
 
@@ -60,7 +60,7 @@ def add_inversion(
     if solution.profile:
         spread = solution.ensemble.mean(solution.best)[1]
     fit = misfit(stacks, [stack.predicted(solution.best) for stack in stacks])
-    bad = solution.failure or _bad_fit(fit, settings)
+    bad = solution.failure or str(bad_fit(fit, settings) or "")
     bounds = ", ".join(solution.on_bound)
     remarks = bad, solution.doubt, bounds and f"on a bound: {bounds}", *notes
     note = "; ".join(dict.fromkeys(filter(None, remarks))) or None
@@ -111,11 +111,12 @@ def add_inversion(
     return inversion
 
 
-def _bad_fit(fit: Misfit, settings: InversionSettings) -> str | None:
+def bad_fit(fit: Misfit, settings: InversionSettings) -> Rejection | None:
+    detail = f"a correlation of {fit.correlation:.2f}, {fit.coda_correlation:.2f} in the coda"
     if fit.correlation < settings.min_correlation:
-        return f"fits badly: a correlation of {fit.correlation:.2f}"
+        return Rejection("fits badly", detail, "min_correlation")
     if fit.coda_correlation < settings.min_coda_correlation:
-        return f"fits badly: a correlation of {fit.coda_correlation:.2f} after the direct pulse"
+        return Rejection("fits badly", detail, "min_coda_correlation")
     return None
 
 

@@ -14,7 +14,7 @@ from rfcat.catalog.reader import Reader
 from rfcat.compute import discontinuities, six_layer_search, six_layers
 from rfcat.compute.ensemble import Ensemble
 from rfcat.compute.layers import LEAST_VP_VS, Layers
-from rfcat.compute.misfit import Misfit, Observed, misfit
+from rfcat.compute.misfit import Observed, misfit
 from rfcat.compute.signal import Floats
 from rfcat.compute.six_layers import BOTTOM_VS, MOHO, NAMES, TOP_VS
 from rfcat.results import Inputs, Rejection, Result, Row
@@ -124,17 +124,8 @@ def _search(stack: Observed, bounds: Floats, parameters: Parameters, index: int)
     variance = six_layers.moho_variance(kept[0], fit.covariance, parameters.moho_vs)
     low, high = np.percentile(six_layers.moho_km(kept, parameters.moho_vs), ONE_SIGMA_PERCENT)
     variance += ((high - low) / 2) ** 2
-    failure = _failure(misfit([stack], [stack.predicted(best)]), parameters)
+    failure = _inversion.bad_fit(misfit([stack], [stack.predicted(best)]), parameters)
     return Searched(stack, kept, best, variance, fit.search.convergence, fit.n_models, failure)
-
-
-def _failure(fit: Misfit, parameters: Parameters) -> Rejection | None:
-    detail = f"a correlation of {fit.correlation:.2f}, {fit.coda_correlation:.2f} in the coda"
-    if fit.correlation < parameters.min_correlation:
-        return Rejection("fits badly", detail, "min_correlation")
-    if fit.coda_correlation < parameters.min_coda_correlation:
-        return Rejection("fits badly", detail, "min_coda_correlation")
-    return None
 
 
 def _fitting(
