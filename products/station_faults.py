@@ -19,6 +19,7 @@ MARKS = {
     "named": (maps.Symbol("c", "gray20", 1.2), "Dropped on request"),
 }
 BEFORE_PEN, AFTER_FILL = "0.7p,213/94/0", "150/185/215"
+MOST_BINS = 45
 FLOOR = 0.5  # of the logarithmic axis of counts
 
 
@@ -57,7 +58,7 @@ def draw(product: maps.Product) -> None:
 
 
 def _histogram(page: maps.Page, period: Any, counts: Any) -> None:
-    middles_s, (before, after) = counts.axis("residual_s").values, counts.data
+    middles_s, (before, after) = _coarsened(counts.axis("residual_s").values, counts.data)
     half_s = (middles_s[1] - middles_s[0]) / 2
     reach_s = 1.1 * np.abs(middles_s[before > 0]).max() + 3 * half_s
     steps_s = np.add.outer(middles_s, [-half_s, -half_s, half_s, half_s]).ravel()
@@ -70,6 +71,15 @@ def _histogram(page: maps.Page, period: Any, counts: Any) -> None:
         graph.line(steps_s, heights[0].repeat(4), BEFORE_PEN, "Before")
         graph.write(f"rms {period.rms_before_s:.2f} s, then {period.rms_after_s:.2f} s", size_pt=7)
     page.key(maps.Symbol("s", AFTER_FILL), "After")
+
+
+def _coarsened(middles_s: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Join bins, evenly about zero, until few enough are in use to be told apart."""
+    steps = np.arange(len(middles_s)) - len(middles_s) // 2
+    joined = 1 + 2 * int(np.abs(steps[counts[0] > 0]).max() // MOST_BINS)
+    groups, places = np.unique(np.round(steps / joined), return_inverse=True)
+    width_s = joined * (middles_s[1] - middles_s[0])
+    return groups * width_s, np.array([np.bincount(places, stage) for stage in counts])
 
 
 def _map(page: maps.Page, stations: pandas.DataFrame) -> None:

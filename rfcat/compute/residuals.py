@@ -40,6 +40,7 @@ class Residuals:
     """Observed minus predicted times of every path, and the usual size of one at its distance."""
 
     times: Times
+    grid: MapGrid
     seconds: Floats
     scatters_s: Floats
     smoothing: float
@@ -47,6 +48,18 @@ class Residuals:
     def tame(self, misfits_s: Floats) -> Flags:
         limits_s = np.maximum(WILD_DEVIATIONS * self.scatters_s, WILD_PERIODS * self.times.period_s)
         return np.asarray(np.abs(misfits_s) <= limits_s)
+
+    def beyond(self, limits_s: Floats, trusted: Flags) -> Flags:
+        """The trusted paths that miss this map by their limits, and also a map that they all enter.
+
+        Paths through a small, strong structure look wild, but agree with one another.
+        """
+        far = trusted & (np.abs(self.seconds) > limits_s)
+        if far.any():
+            rays, times_s = self.times.rays(self.grid), self.times.times_s
+            fit = fit_map(rays.subset(trusted), times_s[trusted])
+            far &= np.abs(times_s - rays.times_s(fit.velocities_km_s)) > limits_s
+        return np.asarray(far)
 
     def agreement(self) -> Floats:
         """1 for a path in phase with the map and −1 for one half a period off, in any cycle."""
@@ -91,4 +104,4 @@ def _against(
     middles_km = [np.median(distances_km[paths]) for paths in bins]
     scatters_s = np.interp(distances_km, middles_km, [scatter(seconds[paths]) for paths in bins])
     least_s = LEAST_SCATTER_PERIODS * times.period_s
-    return Residuals(times, seconds, np.maximum(scatters_s, least_s), smoothing)
+    return Residuals(times, rays.grid, seconds, np.maximum(scatters_s, least_s), smoothing)

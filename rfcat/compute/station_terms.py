@@ -14,7 +14,6 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array, diags_array
 
-from rfcat.compute.map_grid import MapGrid
 from rfcat.compute.network import Flags, Network
 from rfcat.compute.residuals import LEAST_SCATTER_PERIODS, Residuals, weighted_fit
 from rfcat.compute.robust import fit_robustly, scatter
@@ -78,9 +77,9 @@ class Estimates(NamedTuple):
     n_periods: Floats
 
 
-def terms_of(residuals: Residuals, grid: MapGrid, trusted: Flags, tested: Flags) -> Terms:
+def terms_of(residuals: Residuals, trusted: Flags, tested: Flags) -> Terms:
     """From the trusted paths, less those that their stations' terms do not explain either."""
-    times = residuals.times
+    times, grid = residuals.times, residuals.grid
     least_s = LEAST_SCATTER_PERIODS * times.period_s
     design = _design(times.network, float(np.median(times.times_s / times.network.distances_km)))
     solution = fit_robustly(design[trusted], residuals.seconds[trusted], least_s)[0]

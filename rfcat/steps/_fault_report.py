@@ -116,7 +116,8 @@ def _add_period(
         (search.settings.residual_periods or np.inf) * period_s,
         USUAL_DEVIATIONS * residuals.scatters_s,
     )
-    far = network.among(search.testable(network) & ~exempt) & (np.abs(seconds) > limits_s)
+    far = residuals.beyond(limits_s, network.among(search.sound()))
+    far &= network.among(search.testable(network) & ~exempt)
     for path in np.flatnonzero(far):
         reason = f"residual too large: {seconds[path]:+.3g} s, beyond ±{limits_s[path]:.3g} s"
         result.add("dropped_measurements", measurement_id=int(ids[path]), reason=reason)

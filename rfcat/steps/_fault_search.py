@@ -80,7 +80,7 @@ class Search:
         while True:
             known = len(self.findings)
             self._check_polarity(periods, grid)
-            self._check_terms(list(self._terms(self.maps(periods, grid), grid)))
+            self._check_terms(list(self._terms(self.maps(periods, grid))))
             if len(self.findings) == known:
                 return
 
@@ -126,11 +126,11 @@ class Search:
         used = network.among(tested)
         return network.subset(used).means(residuals.agreement()[used])
 
-    def _terms(self, maps: Sequence[Residuals], grid: MapGrid) -> Iterator[Terms]:
+    def _terms(self, maps: Sequence[Residuals]) -> Iterator[Terms]:
         for residuals in maps:
             network = residuals.times.network
             if (tested := self.testable(network)).any():
-                yield station_terms.terms_of(residuals, grid, network.among(self.sound()), tested)
+                yield station_terms.terms_of(residuals, network.among(self.sound()), tested)
 
     def _check_terms(self, terms: Sequence[Terms]) -> None:
         """The worst station first, since its fault also shows in its neighbours' terms."""

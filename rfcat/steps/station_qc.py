@@ -13,7 +13,7 @@ from rfcat.results import Inputs, Result
 from rfcat.steps import _fault_inputs
 from rfcat.steps._fault_settings import FaultSettings
 
-VERSION = 1
+VERSION = 2
 AFTER = ("ftan",)
 BY_STATION = False
 
