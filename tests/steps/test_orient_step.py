@@ -68,10 +68,11 @@ def test_on_request_a_faulty_sensor_gives_the_traces_of_a_sound_one(catalog, fau
     sound = Catalog("sound.db")
     ingest(sound, simulated("sound", s_events=2, noise=0.002))
     ingest(catalog, simulated(s_events=2, noise=0.002, **fault))
-    assert [report.step for report in catalog.run("rf", orient=True)] == ["orient", "rf"]
+    linear = {"method": "water-level"}  # a greedy spike may move with the sensor's own noise
+    assert [report.step for report in catalog.run("rf", orient=True, **linear)] == ["orient", "rf"]
     catalog.run("srf", orient=True)
-    for step in ("rf", "srf"):
-        sound.run(step)
+    sound.run("rf", **linear)
+    sound.run("srf")
     for ours, true in zip(catalog.receiver_functions(), sound.receiver_functions(), strict=True):
         assert np.abs(ours.data - true.data).max() < 0.04
 

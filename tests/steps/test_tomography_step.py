@@ -79,7 +79,7 @@ def test_a_small_array_gets_a_grid_of_its_own_size(catalog):
 
 def test_an_outlier_is_dropped_with_its_reason(catalog):
     table = curves(30)
-    table.loc[7, "phase"] *= 1.2
+    table.loc[7, "phase"] *= 1.05  # under half a period, so that station-qc lets it pass
     mapped(catalog, table)
     dropped = catalog.query("SELECT * FROM rejections WHERE step = 'tomography'")
     assert f"{table.sta1[7]}–{table.sta2[7]}, phase 20 s" in set(dropped.item)
