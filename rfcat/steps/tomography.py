@@ -58,6 +58,9 @@ class Parameters:
     outlier_deviations: float | None = setting(
         3.0, "Drop residuals beyond this many robust standard deviations; none keeps all", least=1
     )
+    max_distance_km: float | None = setting(
+        None, "Leave out longer paths, which bend most in strong anomalies, km", above=0
+    )
     min_paths: int = setting(5, "Fewest paths that make a map", least=2)
     checkerboard_deg: float | None = setting(
         None, "Side of a square of the checkerboard, degrees; by default 4 cells", above=0
@@ -75,8 +78,13 @@ def load(catalog: Reader, scope: str, parameters: Parameters) -> Inputs:
 
 def compute(scope: str, inputs: Inputs, parameters: Parameters) -> Result:
     result = Result()
+    limit_km, given = parameters.max_distance_km or np.inf, inputs["measurements"]
+    near = [row for row in given if row["distance_km"] <= limit_km]
+    if n_long := len(given) - len(near):
+        why = Rejection(f"longer than {limit_km:g} km", setting="max_distance_km")
+        result.reject(f"{n_long} paths, {scope}", why)
     try:
-        _map(scope, Paths.of(inputs).averaged(), parameters, result)
+        _map(scope, Paths.of(inputs | {"measurements": near}).averaged(), parameters, result)
     except Rejection as why:
         result.reject(scope, why)
     return result

@@ -87,6 +87,14 @@ def test_an_outlier_is_dropped_with_its_reason(catalog):
     assert len(dropped) == catalog.query("tomography").n_outliers[0] < 10
 
 
+def test_long_paths_can_be_left_out(catalog):
+    mapped(catalog, curves(20), max_distance_km=500, outlier_deviations=None)
+    distances_km = catalog.query("SELECT * FROM dispersion WHERE accepted").distance_km
+    assert catalog.query("tomography").n_paths[0] == (distances_km <= 500).sum()
+    long = catalog.query("rejections", setting="max_distance_km").item
+    assert list(long) == [f"{(distances_km > 500).sum()} paths, phase 20 s"]
+
+
 def test_a_pair_in_two_files_is_one_path(catalog):
     table = curves(6)
     table.assign(phase=table.phase + 0.01).to_csv("again.csv", index=False)
