@@ -58,7 +58,7 @@ class Report:
         done = ", ".join(f"{count} {word}" for word, count in counts.items() if count)
         title = self.step if self.name == "default" else f"{self.step} ({self.name})"
         lines = [f"{title}: {done or 'nothing to work on'}"]
-        lines += _capped(self.notes, "see the note column of the runs table")
+        lines += _capped(self.notes, "see runs.note and the rejections view")
         for rank, ((cause, setting), count) in enumerate(self.left_out.most_common(MAX_LINES)):
             advice = f" (set `{setting}` to change that)" if setting and rank == 0 else ""
             lines.append(f"  {count} left out: {cause}{advice}")
