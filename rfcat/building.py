@@ -39,7 +39,8 @@ def ingest(
         raise InputError(f"There are no files to ingest in {', '.join(map(str, paths))}.")
     with Writer.open(catalog) as writer:
         for source, own in files.items():
-            yield Ingestion(writer, kind, ingester, parameters, source).run(own, progress)
+            ordered = in_order(ingester, own, parameters)
+            yield Ingestion(writer, kind, ingester, parameters, source).run(ordered, progress)
 
 
 def run(
@@ -120,10 +121,13 @@ def _ingest_sources(
             if (key := (f"ingest {entry.kind}", scope)) in listed:
                 raise InputError(f"{recipe.path} lists {path} twice as {entry.kind}.")
             listed.add(key)
-    for entry, _, own in found:
-        ingester = ingesters[entry.kind]
-        added = set(in_order(ingester, own, entry.parameters)) - set(own)
-        listed |= {(f"ingest {entry.kind}", scope_of(ingester, p, writer.folder)) for p in added}
+    # An ingester may add files, and two sources may well add the same one.
+    found = [(e, s, list(in_order(ingesters[e.kind], own, e.parameters))) for e, s, own in found]
+    listed |= {
+        (f"ingest {entry.kind}", scope_of(ingesters[entry.kind], path, writer.folder))
+        for entry, _, own in found
+        for path in own
+    }
     # Nothing is withdrawn while a source is out of reach: its disk may only be unplugged.
     if not unreachable:
         earlier = writer.view("current_runs", recipe=name)

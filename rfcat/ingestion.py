@@ -102,8 +102,8 @@ class Ingestion:
         self.report = Report(self.step, source.name)
 
     def run(self, files: Sequence[Path], progress: bool = False) -> Report:
+        """Read `files`, which have been through `in_order`."""
         self.writer.cite(self.source)
-        files = in_order(self.ingester, files, self.parameters)
         for path in track(files, self.step, len(files), progress):
             run = Run(
                 step=self.step,
@@ -171,12 +171,7 @@ class Ingestion:
 
     def _refuse(self, path: Path, run: Run, cause: str) -> None:
         run = replace(run, label=REFUSED, content=cause)
-        if (run_id := self.writer.find(run)) is not None:
-            self.writer.make_current(run, run_id, self.recipe)
-        else:
-            result = Result()
-            result.reject(run.scope, Rejection("file refused", cause))
-            self.writer.store(run, result, self.recipe)
+        self.writer.record_failure(run, Rejection("file refused", cause), self.recipe)
         kept = " (its earlier reading stays)" if self._current(DEFAULT_LABEL, run.scope) else ""
         self.report.failed.append(f"{path}: {cause}{kept}")
 

@@ -162,10 +162,5 @@ class Runner:
         except Exception as error:
             cause = explain(error)
             report.failed.append(f"{run.scope or run.step}: {cause}")
-            failure = Result()
-            failure.reject(run.scope or run.step, Rejection("step failed", cause))
             run = replace(run, label=run.label + FAILED, content=digest([run.content, cause]))
-            if (run_id := self.writer.find(run)) is not None:
-                self.writer.make_current(run, run_id)
-            else:
-                self.writer.store(run, failure)
+            self.writer.record_failure(run, Rejection("step failed", cause))

@@ -18,7 +18,7 @@ from rfcat.catalog.connection import writing
 from rfcat.catalog.reader import Reader
 from rfcat.catalog.rows import insert_rows
 from rfcat.errors import InputError
-from rfcat.results import Result
+from rfcat.results import Rejection, Result
 from rfcat.sources import Source
 
 COMMIT_EVERY_S = 0.5
@@ -134,6 +134,15 @@ class Writer(Reader):
         if not recipes or recipe not in (None, recipes[0]):
             with self.atomic():
                 self._point(run, run_id, recipe)
+
+    def record_failure(self, run: Run, why: Rejection, recipe: str | None = None) -> None:
+        """Make current a run that holds only why it failed. The same failure is stored once."""
+        if (run_id := self.find(run)) is not None:
+            self.make_current(run, run_id, recipe)
+        else:
+            result = Result()
+            result.reject(run.scope or run.step, why)
+            self.store(run, result, recipe)
 
     def retire(self, run_ids: Iterable[int]) -> int:
         """Take runs out of the views. They stay in the file. Returns how many there were."""
