@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rfcat.compute.map_grid import RADIUS_KM, MapGrid, unit_vectors
+from rfcat.compute.earth import EARTH_RADIUS_KM
+from rfcat.compute.map_grid import MapGrid, unit_vectors
 from rfcat.compute.rays import trace_rays
 
 BOX = (101, 122, 21, 35)
@@ -20,7 +21,7 @@ def checkerboard_paths(n_stations):
     latitudes = random.uniform(*BOX[2:], n_stations)
     first, second = np.triu_indices(n_stations, 1)
     points = unit_vectors(longitudes, latitudes)
-    distances_km = RADIUS_KM * np.arccos((points[first] * points[second]).sum(axis=1))
+    distances_km = EARTH_RADIUS_KM * np.arccos((points[first] * points[second]).sum(axis=1))
     far = distances_km > 30
     ends = longitudes, latitudes, first[far], second[far], distances_km[far]
     fine = MapGrid.around(longitudes, latitudes, 0.3)

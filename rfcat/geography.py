@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from rfcat.compute.earth import EARTH_RADIUS_KM
 from rfcat.errors import InputError
 
-EARTH_RADIUS_KM = 6371.0
 KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 _FLATTENING = 1 / 298.257223563
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rfcat.compute.earth import EARTH_RADIUS_KM
 from rfcat.compute.signal import Floats
 from rfcat.errors import InputError
 
-EARTH_RADIUS_KM = 6371.0
 _APART = 1e-5  # radians, or 60 m: points any closer give no direction
 
 Place = tuple[float, float]  # longitude and latitude

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rfcat.compute.earth import EARTH_RADIUS_KM
 from rfcat.compute.signal import Floats
 
-RADIUS_KM = 6371.0
 USUAL_SPACING_DEG = 0.5
 #: The usual spacing is halved until an array is this many cells across,
 FEWEST_CELLS_ACROSS = 8
@@ -54,7 +54,7 @@ class MapGrid:
     @property
     def spacing_km(self) -> float:
         """From south to north."""
-        return math.radians(self.spacing_deg) * RADIUS_KM
+        return math.radians(self.spacing_deg) * EARTH_RADIUS_KM
 
     @property
     def longitudes(self) -> Floats:

@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rfcat.compute.earth import EARTH_RADIUS_KM
 from rfcat.compute.layers import Layers
-from rfcat.compute.lines import EARTH_RADIUS_KM
 from rfcat.compute.signal import Floats
 from rfcat.errors import InputError
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rfcat.compute.earth import EARTH_RADIUS_KM
 from rfcat.compute.jit import kernel
-from rfcat.compute.map_grid import RADIUS_KM, MapGrid, unit_vectors
+from rfcat.compute.map_grid import MapGrid, unit_vectors
 from rfcat.compute.signal import Floats
 from rfcat.compute.tomography import MapFit
 
@@ -53,10 +54,10 @@ def resolution_lengths_km(
     below the grid's spacing.
     """
     ring_km = spacing_km / _RINGS_IN_A_CELL
-    across_km = RADIUS_KM * float(np.linalg.norm(np.ptp(points, axis=0))) + spacing_km
+    across_km = EARTH_RADIUS_KM * float(np.linalg.norm(np.ptp(points, axis=0))) + spacing_km
     radii_km = ring_km * np.arange(math.ceil(across_km / ring_km) + 1)
     weights, ring_areas = np.zeros((2, len(centres), len(radii_km)))
-    scale = RADIUS_KM / ring_km
+    scale = EARTH_RADIUS_KM / ring_km
     kernels = np.ascontiguousarray(kernels)
     _sum_rings(kernels, scale * centres, scale * points, areas, weights, ring_areas)
     sigmas_km = np.geomspace(spacing_km / 2, across_km, _TRIAL_WIDTHS)

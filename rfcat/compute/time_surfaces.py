@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rfcat.compute.map_grid import RADIUS_KM
+from rfcat.compute.earth import EARTH_RADIUS_KM
 from rfcat.compute.signal import Floats
 
 Indices = NDArray[np.intp]
@@ -43,14 +43,14 @@ class Surfaces:
     def __init__(self, stations: Floats, nodes: Floats, spacing_km: float) -> None:
         length_km = LENGTH_SPACINGS * spacing_km
         rate = math.sqrt(5) / length_km
-        tilts = (stations - stations.mean(axis=0)) * RADIUS_KM / length_km
+        tilts = (stations - stations.mean(axis=0)) * EARTH_RADIUS_KM / length_km
         apart = rate * chords_km(stations, stations)
         self.covariance = (1 + apart + apart**2 / 3) * np.exp(-apart)
         self.covariance += _TREND * (1 + tilts @ tilts.T)
 
         self.axes = east_and_north(nodes)
         #: Kilometres east and north from each node to each station, in the node's tangent plane.
-        self.offsets_km = RADIUS_KM * self.axes @ stations.T
+        self.offsets_km = EARTH_RADIUS_KM * self.axes @ stations.T
         self.distances_km = chords_km(nodes, stations)
         apart = rate * self.distances_km
         self.slopes = self.offsets_km * (rate**2 / 3 * (1 + apart) * np.exp(-apart))
@@ -144,7 +144,7 @@ class Surfaces:
 def chords_km(points: Floats, others: Floats) -> Floats:
     from scipy.spatial.distance import cdist
 
-    return np.asarray(RADIUS_KM * cdist(points, others))
+    return np.asarray(EARTH_RADIUS_KM * cdist(points, others))
 
 
 def east_and_north(points: Floats) -> Floats:

@@ -25,8 +25,9 @@ from scipy.optimize import minimize_scalar
 from scipy.sparse import csr_array, diags_array, eye_array
 from scipy.spatial import KDTree
 
+from rfcat.compute.earth import EARTH_RADIUS_KM
 from rfcat.compute.jit import kernel
-from rfcat.compute.map_grid import RADIUS_KM, MapGrid, unit_vectors
+from rfcat.compute.map_grid import MapGrid, unit_vectors
 from rfcat.compute.rays import Rays
 from rfcat.compute.signal import Floats
 
@@ -170,7 +171,7 @@ def _penalty(
     """(I − S)ᵀ(I − S) + β²H², with each node counted by its area."""
     longitudes, latitudes = rays.grid.nodes()
     areas = rays.grid.areas()[nodes]
-    tree = KDTree(RADIUS_KM * unit_vectors(longitudes[nodes], latitudes[nodes]))
+    tree = KDTree(EARTH_RADIUS_KM * unit_vectors(longitudes[nodes], latitudes[nodes]))
     near = tree.sparse_distance_matrix(tree, 3 * width_km, output_type="ndarray")
     weights = np.exp(-0.5 * (near["v"] / width_km) ** 2) * areas[near["j"]]
     weights /= np.bincount(near["i"], weights)[near["i"]]

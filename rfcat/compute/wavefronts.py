@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import map_coordinates
 
+from rfcat.compute.earth import EARTH_RADIUS_KM
 from rfcat.compute.jit import kernel
-from rfcat.compute.lines import EARTH_RADIUS_KM
 from rfcat.compute.signal import Floats
 
 _STEEPEST_SINE = 0.9

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rfcat.compute.earth import EARTH_RADIUS_KM
 from rfcat.compute.interpolation import unwrapped
-from rfcat.geography import EARTH_RADIUS_KM
 from rfcat.maps.region import Floats, Region
 
 if TYPE_CHECKING:

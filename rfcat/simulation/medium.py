@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rfcat.compute.earth import EARTH_RADIUS_KM
 from rfcat.compute.signal import Floats
 from rfcat.compute.wavefronts import Cap
 from rfcat.errors import InputError
-from rfcat.geography import EARTH_RADIUS_KM, KM_PER_DEGREE, great_circle
+from rfcat.geography import KM_PER_DEGREE, great_circle
 from rfcat.simulation.field import Region, VelocityField, period_weights
 from rfcat.simulation.sites import Site
 from rfcat.simulation.sphere import SQUASH, centre_of

@@ -15,7 +15,8 @@ from rfcat import times
 from rfcat.arrays import Array, Axis
 from rfcat.catalog.reader import Reader
 from rfcat.compute import cycles, rayleigh_phase
-from rfcat.compute.map_grid import RADIUS_KM, unit_vectors
+from rfcat.compute.earth import EARTH_RADIUS_KM
+from rfcat.compute.map_grid import unit_vectors
 from rfcat.compute.signal import Floats
 from rfcat.compute.time_surfaces import chords_km
 from rfcat.errors import InputError
@@ -181,7 +182,7 @@ def _across_km(event: Row, points: Floats) -> Floats:
     """Distance from the great circle through the source and the middle of the array."""
     source = unit_vectors(np.array([event["longitude"]]), np.array([event["latitude"]]))[0]
     pole = np.cross(source, points.mean(axis=0))
-    return np.asarray(RADIUS_KM * points @ pole / max(float(np.linalg.norm(pole)), 1e-12))
+    return np.asarray(EARTH_RADIUS_KM * points @ pole / max(float(np.linalg.norm(pole)), 1e-12))
 
 
 def _reject_times(result: Result, event: Row, site: Row, verdicts: dict[float, int]) -> None:

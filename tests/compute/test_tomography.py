@@ -3,7 +3,8 @@ import pytest
 from scipy.integrate import quad
 from scipy.ndimage import gaussian_filter
 
-from rfcat.compute.map_grid import RADIUS_KM, MapGrid, default_spacing_deg, unit_vectors
+from rfcat.compute.earth import EARTH_RADIUS_KM
+from rfcat.compute.map_grid import MapGrid, default_spacing_deg, unit_vectors
 from rfcat.compute.rays import trace_rays
 from rfcat.compute.resolution import appraise, resolution_lengths_km
 from rfcat.compute.tomography import Regularisation, fit_map
@@ -13,7 +14,7 @@ def all_rays(longitudes, latitudes, spacing_deg=None):
     longitudes, latitudes = np.array(longitudes, float), np.array(latitudes, float)
     first, second = np.triu_indices(len(longitudes), 1)
     points = unit_vectors(longitudes, latitudes)
-    distances = RADIUS_KM * np.arccos((points[first] * points[second]).sum(axis=1))
+    distances = EARTH_RADIUS_KM * np.arccos((points[first] * points[second]).sum(axis=1))
     grid = MapGrid.around(longitudes, latitudes, spacing_deg)
     return trace_rays(grid, longitudes, latitudes, first, second, distances)
 
@@ -45,7 +46,7 @@ def test_times_are_integrals_along_the_great_circle(longitudes, latitudes):
         lambda a: slowness((np.sin(arc - a) * start + np.sin(a) * end) / np.sin(arc)), 0, arc
     )
     times_s = rays.times_s(1 / slowness(unit_vectors(*rays.grid.nodes())))
-    assert times_s[0] == pytest.approx(RADIUS_KM * exact, rel=2e-4)
+    assert times_s[0] == pytest.approx(EARTH_RADIUS_KM * exact, rel=2e-4)
 
 
 def test_density_counts_the_cells_that_a_path_crosses():
@@ -64,7 +65,7 @@ def test_the_spacing_follows_the_array(across, spacing):
 def test_the_resolution_of_a_gaussian_kernel_is_twice_its_sigma():
     grid = MapGrid.around(np.array([0.0, 20]), np.array([45.0, 60]))
     points, centre = unit_vectors(*grid.nodes()), unit_vectors(np.array([10]), np.array([52]))
-    apart_km = RADIUS_KM * np.arccos(np.minimum(points @ centre[0], 1))
+    apart_km = EARTH_RADIUS_KM * np.arccos(np.minimum(points @ centre[0], 1))
     sigmas_km = np.array([[1], [45], [130]])
     kernels = 0.2 * np.exp(-0.5 * (apart_km / sigmas_km) ** 2) * grid.areas()
     found = resolution_lengths_km(kernels, centre[[0, 0, 0]], points, grid.areas(), grid.spacing_km)

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 import xarray
 
+from rfcat.compute.earth import EARTH_RADIUS_KM
 from rfcat.errors import InputError
-from rfcat.geography import EARTH_RADIUS_KM, distance_km
+from rfcat.geography import distance_km
 from rfcat.simulation import Site, VelocityField
 from rfcat.simulation.field import checkerboard
 from rfcat.simulation.medium import Medium, region_around

@@ -9,10 +9,10 @@ import xarray
 from numpy.typing import NDArray
 
 from rfcat.arrays import Array, Axis
+from rfcat.compute.earth import EARTH_RADIUS_KM
 from rfcat.compute.interpolation import TOLERANCE, unwrapped
 from rfcat.errors import InputError
 from rfcat.formats.grids.quantities import Note, split_unit, unit_of, words
-from rfcat.geography import EARTH_RADIUS_KM
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
